@@ -1,5 +1,5 @@
 // Saves where each channel lies, and keeps every alignment, in the files of IBL's alignment program.
-import { constants, copyFileSync, mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import {
   isAmbiguousFolder,
@@ -136,7 +136,7 @@ function keepCopy(path: string, replacedAt: string): void {
   const folder = join(dirname(path), EARLIER_FOLDER);
   mkdirSync(folder, { recursive: true });
   const name = `until_${replacedAt.replaceAll(':', '')}_${basename(path)}`;
-  copyFileSync(path, join(folder, name), constants.COPYFILE_EXCL);
+  writeAtomically(join(folder, name), (append) => append(readFileSync(path)));
 }
 
 /** Tells the recording where its locations are, unless it finds them by itself. */

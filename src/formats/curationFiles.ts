@@ -38,12 +38,7 @@ export function readLog(path: string): CurationLog {
   if (size > MAX_LOG_BYTES) throw new InputError(`${path}: it is past the limit of 400 MiB.`);
   let log: unknown;
   try {
-    const text = decodeText(readHead(path, size));
-    try {
-      log = JSON.parse(text);
-    } catch {
-      log = readJson(path, text);
-    }
+    log = readJson(path, decodeText(readHead(path, size)));
   } catch (error) {
     throw explainFileError(error, path);
   }

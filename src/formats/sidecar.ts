@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../model/errors';
+import { parseJson } from '../model/json';
 import type { OpenOptions } from '../model/recording';
 import { writeAtomically } from './containers/atomicWrite';
 import { fileSize, readText } from './containers/files';
@@ -50,7 +51,7 @@ export function readSidecar(file: string, place: Place = {}): Sidecar | undefine
   const text = readText(path);
   let parts: unknown;
   try {
-    parts = JSON.parse(text);
+    parts = parseJson(text);
   } catch (error) {
     throw sidecarFault(path, `it is not JSON (${messageOf(error)})`);
   }

@@ -186,8 +186,15 @@ export function saveCuration(onDisk: Sorting, curated: Curated): string[] {
   return [...contents.keys()];
 }
 
-/** Copies a sorting's own files, and returns the one that stands for the copy. */
-export async function copySorting(sorting: Sorting, folder: string): Promise<string> {
+/**
+ * Copies a sorting's own files, and returns the one that stands for the copy. `change` is given
+ * that file before the copy appears.
+ */
+export async function copySorting(
+  sorting: Sorting,
+  folder: string,
+  change?: (file: string) => void,
+): Promise<string> {
   const kept = [logPathOf(sorting), originalOf(sorting.assignmentFile) ?? ''];
   const files = new Set([...sorting.files, ...kept.filter((path) => path && fileSize(path))]);
   await writeFolderAtomically(folder, (staging) => {
@@ -196,6 +203,7 @@ export async function copySorting(sorting: Sorting, folder: string): Promise<str
       copyFileSync(file, copy, constants.COPYFILE_FICLONE);
       chmodSync(copy, statSync(copy).mode | 0o200);
     }
+    change?.(join(staging, basename(sorting.file)));
   });
   return join(folder, basename(sorting.file));
 }

@@ -11,6 +11,7 @@ import {
 import { listSome } from '../model/text';
 import { listAlf, openAlf } from './alf';
 import { alfNames } from './alf/names';
+import { finishFolder } from './containers/atomicFolder';
 import { explainFileError, listFolder } from './containers/files';
 import { loadHdf5 } from './containers/hdf5Library';
 import { finishReplacing } from './containers/replace';
@@ -134,6 +135,7 @@ export async function prepareToOpen(path: string): Promise<void> {
 /** Reads the spike times and the assignment. Everything else is read on first use. */
 export function openSorting(path: string, options: SortingOptions = {}): Sorting {
   try {
+    finishFolder(locateSorting(path).folder);
     const place = locateSorting(path);
     finishReplacing(place.file, savedTogether(place));
     return OPENERS[place.format](place, options);

@@ -1,8 +1,9 @@
 // Describing a camera's files, and making the reference frame that its checks compare with.
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { writeAtomically } from '../formats/containers/atomicWrite';
+import { writeNewFile } from '../formats/containers/atomicWrite';
 import { readVideoFacts } from '../formats/containers/mp4';
+import { finishReplacing, replaceTogether } from '../formats/containers/replace';
 import { InputError } from '../model/errors';
 import { plural, significant } from '../model/text';
 import { labelOf } from '../session/camera/cameras';
@@ -102,7 +103,7 @@ const cameraReference = defineJob({
     overwrite: { type: 'flag', default: false, help: 'Replace the reference of this camera.' },
     ffmpeg: FFMPEG_OPTION,
   },
-  run(options, { cancellation }) {
+  async run(options, { cancellation }) {
     const path = resolve(options.path);
     const [video, session] = [readVideoFacts(path), sessionAround(path)];
     const label = options.camera?.toLowerCase() ?? labelOf(path) ?? '';
@@ -140,15 +141,17 @@ const cameraReference = defineJob({
     const files = [...referenceFiles(label, picture, { patch, wheel, provenance })].map(
       ([name, bytes]) => ({ path: join(folder, name), bytes }),
     );
+    finishReplacing(files[0].path);
     if (!options.overwrite && existsSync(files[0].path))
       throw new InputError(`${files[0].path}: this file exists. Use --overwrite to replace it.`);
     mkdirSync(folder, { recursive: true });
-    for (const file of files) writeAtomically(file.path, (append) => append(file.bytes));
-    return Promise.resolve({
-      result: { label, frame, folder, patch, wheel },
-      warnings: [],
-      outputs: [folder],
-    });
+    await replaceTogether(
+      files.map((file) => file.path),
+      (temporaries) => {
+        files.forEach(({ bytes }, at) => writeNewFile(temporaries[at], (append) => append(bytes)));
+      },
+    );
+    return { result: { label, frame, folder, patch, wheel }, warnings: [], outputs: [folder] };
   },
   lines: ({ label, frame, folder }) => [
     `Saved frame ${frame} to ${folder}, as the reference of the ${label} camera.`,

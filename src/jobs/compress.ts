@@ -5,6 +5,7 @@ import { fileSize, readText } from '../formats/containers/files';
 import { type FrameStore, framesInFile } from '../formats/containers/interleaved';
 import { openMtscomp } from '../formats/containers/mtscomp';
 import { type Chunk, ChunkWriter, packChunk } from '../formats/containers/mtscompWrite';
+import { finishReplacing } from '../formats/containers/replace';
 import { openFlatFile } from '../formats/flat';
 import { type Parts, readSidecar, sidecarBeside, sidecarText } from '../formats/sidecar';
 import { frameOf } from '../formats/spikeglx/frame';
@@ -108,6 +109,7 @@ async function convert(source: Source, options: Options, work: Work): Promise<Co
   const home = meta ? withEnding(out, '.meta') : out;
   const descriptions = sharesMeta ? [] : [...(meta ? [home] : []), sidecarBeside(home)];
   const files = [out, ...(index ? [] : [withEnding(out, '.ch')]), ...descriptions];
+  finishReplacing(out);
   const taken = files.find((path) => existsSync(path));
   if (taken) throw new InputError(`${taken}: it exists already. Choose another --out.`);
   if (index) checkRoom(out, 2 * channels * samples);

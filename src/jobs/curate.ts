@@ -124,11 +124,13 @@ export const curate = defineJob({
         );
       }
       work.cancellation.throwIfAborted();
-      const file = out ? await copySorting(sorting, resolve(out)) : sorting.file;
-      const saving = { file, options: sortingOptionsOf(options), basis: basisOf(sorting), edits };
-      if (edits.length > 0 && !saveEdits(opened, saving)) {
+      const save = (file: string): void => {
+        const saving = { file, options: sortingOptionsOf(options), basis: basisOf(sorting), edits };
+        if (edits.length === 0 || saveEdits(opened, saving)) return;
         throw new InputError(`${file}: another program has just saved it. Run the job again.`);
-      }
+      };
+      const file = out ? await copySorting(sorting, resolve(out), save) : sorting.file;
+      if (!out) save(file);
       const ids = curation.units.map(({ id }) => id);
       const result: Curated = {
         edits: edits.length,

@@ -1,10 +1,15 @@
 // Puts extracted files in place: all or none, and never over a file that is not ours.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { temporaryBeside, writeNewFile } from '../formats/containers/atomicWrite';
 import { explainFileError, listFolder, readText } from '../formats/containers/files';
-import { renamePatiently } from '../formats/containers/rename';
+import {
+  commitToReplacing,
+  finishResults,
+  type Move,
+  RESULT_FILES,
+} from '../formats/containers/replace';
 import { type Cancellation, InputError } from '../model/errors';
 import { listSome } from '../model/text';
 import { isObject } from '../session/raw/json';
@@ -67,12 +72,12 @@ function earlierFiles({ folder, files, provenance }: OutputFolder, overwrite: bo
   return ours.map(({ path }) => path);
 }
 
-/** Makes a folder, and lists those that it had to make, outermost first. */
-function makeFolder(folder: string): string[] {
-  if (existsSync(folder)) return [];
-  const made = makeFolder(dirname(folder));
+/** Makes a folder, and adds those that it had to make to `made`, outermost first. */
+function makeFolder(folder: string, made: string[]): void {
+  if (existsSync(folder)) return;
+  makeFolder(dirname(folder), made);
   mkdirSync(folder);
-  return [...made, folder];
+  made.push(folder);
 }
 
 export function writeOutputs(
@@ -80,33 +85,36 @@ export function writeOutputs(
   overwrite: boolean,
   cancellation: Cancellation,
 ): void {
-  const earlier = outputs.flatMap((output) => earlierFiles(output, overwrite));
+  for (const { folder } of outputs) finishResults(folder);
+  const earlier = outputs.map((output) => earlierFiles(output, overwrite));
   const made: string[] = [];
-  const staged = new Map<string, string>();
-  let target = outputs[0].folder;
+  const staged: Move[][] = outputs.map(() => []);
+  let [target, committed] = [outputs[0].folder, 0];
   try {
-    for (const { folder, files, provenance } of outputs) {
+    for (const [at, { folder, files, provenance }] of outputs.entries()) {
       target = folder;
-      made.push(...makeFolder(folder));
+      makeFolder(folder, made);
       const record = `${JSON.stringify(provenance, null, 2)}\n`;
       for (const [name, data] of [...files, [PROVENANCE_FILE, record] as const]) {
         cancellation.throwIfAborted();
         const temporary = temporaryBeside(join(folder, name));
-        staged.set(join(folder, name), temporary);
+        staged[at].push({ temporary, target: join(folder, name) });
         writeNewFile(temporary, (append) => append(data));
       }
     }
+    for (const [at, moves] of staged.entries()) {
+      // A wheel left from the earlier run would pass for part of this one.
+      const stale = earlier[at].filter((path) => !moves.some((move) => move.target === path));
+      commitToReplacing([...moves, ...stale.map((path) => ({ target: path }))], RESULT_FILES);
+      committed++;
+    }
   } catch (error) {
-    for (const temporary of staged.values()) if (existsSync(temporary)) rmSync(temporary);
-    for (const folder of made.reverse()) rmdirSync(folder);
+    for (const { temporary = '' } of staged.slice(committed).flat()) {
+      if (existsSync(temporary)) rmSync(temporary);
+    }
+    for (const folder of made.reverse()) if (readdirSync(folder).length === 0) rmdirSync(folder);
     throw explainFileError(error, target);
-  }
-  try {
-    for (const [path, temporary] of staged) renamePatiently(temporary, path);
-    // A wheel left from the earlier run would pass for part of this one.
-    for (const path of earlier) if (!staged.has(path)) rmSync(path);
-  } catch (error) {
-    for (const temporary of staged.values()) rmSync(temporary, { force: true });
-    throw explainFileError(error, target);
+  } finally {
+    for (const { folder } of outputs.slice(0, committed)) finishResults(folder);
   }
 }

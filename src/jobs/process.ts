@@ -6,6 +6,7 @@ import { version } from '../../package.json';
 import { writeAtomically } from '../formats/containers/atomicWrite';
 import { explainFileError, filesUnder, isFileFault } from '../formats/containers/files';
 import { InputError, messageOf } from '../model/errors';
+import { parseJson } from '../model/json';
 import type { Work } from '../model/progress';
 import { QC_CRITERIA, type QcReport } from '../model/qc';
 import { planSession } from '../session/plan';
@@ -38,7 +39,7 @@ interface StepResult {
 /** A record that cannot be read only costs the time to do its steps again. */
 function readRecord(path: string): Record<string, Finished | undefined> {
   try {
-    const stored: unknown = JSON.parse(readFileSync(path, 'utf8'));
+    const stored: unknown = parseJson(readFileSync(path, 'utf8'));
     const isOurs =
       isObject(stored) && stored.format === RECORD.format && stored.version === RECORD.version;
     return isOurs && isObject(stored.steps) ? (stored.steps as Record<string, Finished>) : {};

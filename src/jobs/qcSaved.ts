@@ -1,6 +1,7 @@
 // Reads a saved report, which may have been edited or cut off, before anything draws it.
 import { decodeText, explainFileError, fileSize, readHead } from '../formats/containers/files';
 import { InputError, messageOf } from '../model/errors';
+import { parseJson } from '../model/json';
 import { QC_CRITERIA, QC_FORMAT, QC_OUTCOMES, QC_VERSION, type QcReport } from '../model/qc';
 import type { RecordingReport } from '../model/recordingQc';
 import type { SessionReport } from '../model/sessionMessages';
@@ -123,7 +124,7 @@ function requireShape(value: unknown, shape: Shape, name: string): void {
 }
 
 function parseReport(json: string): QcReport {
-  const value: unknown = JSON.parse(json);
+  const value: unknown = parseJson(json);
   if (!isObject(value) || value.format !== QC_FORMAT) throw new Error('another program wrote it');
   if (value.version !== QC_VERSION) {
     throw new Error(`it is of version ${JSON.stringify(value.version)}; update Headstage`);

@@ -1,7 +1,7 @@
 // The folder that either sorter leaves, and what the job says of it.
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
-import { writeFolderAtomically } from '../formats/containers/atomicFolder';
+import { finishFolder, writeFolderAtomically } from '../formats/containers/atomicFolder';
 import { writeNewFile } from '../formats/containers/atomicWrite';
 import { listFolder } from '../formats/containers/files';
 import { SORTING_NOTES_FILE } from '../formats/phy/params';
@@ -59,6 +59,7 @@ export function requireFreeFolder(out: string): void {
   if (!existsSync(out)) return;
   if (!statSync(out).isDirectory())
     throw new InputError(`${out}: this is a file. Name a new folder.`);
+  finishFolder(out);
   const taken = listFolder(out).find(({ name }) => !name.startsWith('.'));
   if (taken)
     throw new InputError(`${out}: it already holds ${taken.name}. Choose a new or empty folder.`);

@@ -3,9 +3,10 @@ import type { OpenedSorting } from '../analysis/openedSorting';
 import { UnitTable } from '../analysis/unitTable';
 import { requireSortings } from '../formats/sortings';
 import { partOf, type Work } from '../model/progress';
-import { standsAlone } from '../model/sorting';
+import { GROUP_COLUMN, standsAlone } from '../model/sorting';
 import type { UnitMetrics, UnitRow } from '../model/sortingMetrics';
 import { autoLabeller, type LabelRules } from '../model/sortingRules';
+import { listSome } from '../model/text';
 import { defineJob } from './job';
 import { RULE_OPTIONS, SORTING_OPTIONS, withSorting } from './sortingOptions';
 import { CSV_OUT_OPTION, csvLines, saveTable } from './tableCsv';
@@ -60,6 +61,15 @@ function summaryOf({ sorting, link, durationSeconds }: OpenedSorting): Summary {
   };
 }
 
+function emptyUnitWarnings({ sorting, curation }: OpenedSorting): string[] {
+  const measured = new Set(curation.units.map(({ id }) => id));
+  const labelled = [...(sorting.columns.get(GROUP_COLUMN)?.keys() ?? [])];
+  const empty = labelled.filter((id) => !measured.has(id) && !sorting.fixedIds?.includes(id));
+  if (empty.length === 0) return [];
+  const ids = listSome(empty.map(String));
+  return [`Some labelled units of ${sorting.name} have no spikes, and so no metrics: ${ids}.`];
+}
+
 export const units = defineJob({
   name: 'units',
   title: 'List Units and Metrics',
@@ -83,7 +93,7 @@ export const units = defineJob({
           rows.push({ sorting, ...row, undefined: reasons });
         }
         sortings.push({ ...summaryOf(opened), name: sorting ?? name });
-        warnings.push(...opened.sorting.warnings);
+        warnings.push(...opened.sorting.warnings, ...emptyUnitWarnings(opened));
         files.push(...opened.sorting.files, ...(opened.link?.recording.files ?? []));
       });
     }

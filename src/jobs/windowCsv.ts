@@ -93,6 +93,16 @@ function writeSpikes(
   append(rows.join(''));
 }
 
+export function appendWindowCsv(
+  recording: Recording,
+  query: WindowQuery,
+  append: Append,
+  work: Work,
+): void {
+  if ('stream' in query) writeSamples(recording, query, append, work);
+  else writeSpikes(recording, query, append, work);
+}
+
 export function saveWindowAsCsv(
   recording: Recording,
   query: WindowQuery,
@@ -100,9 +110,5 @@ export function saveWindowAsCsv(
   work: Work,
 ): void {
   refuseToOverwrite(recording.files, out);
-  writeAtomically(out, (append) =>
-    'stream' in query
-      ? writeSamples(recording, query, append, work)
-      : writeSpikes(recording, query, append, work),
-  );
+  writeAtomically(out, (append) => appendWindowCsv(recording, query, append, work));
 }

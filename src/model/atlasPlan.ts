@@ -3,6 +3,7 @@ import type { Vector } from './atlasGeometry';
 import { type Scaling, SCALING_NAMES } from './atlasSpace';
 import type { Stretch } from './atlasWarp';
 import { InputError, messageOf } from './errors';
+import { parseJson } from './json';
 
 export const PLAN_FORMAT = 'headstage-atlas-plan';
 export const PLAN_VERSION = 1;
@@ -222,7 +223,7 @@ function checked(path: string, whole: unknown): Plan {
 export function parsePlan(path: string, planText: string): Plan {
   let whole: unknown = { format: PLAN_FORMAT, version: PLAN_VERSION };
   try {
-    if (planText.trim() !== '') whole = JSON.parse(planText);
+    if (planText.trim() !== '') whole = parseJson(planText);
   } catch (error) {
     throw new InputError(`${path}: it is not JSON (${messageOf(error)}). Correct it.`);
   }

@@ -5,6 +5,8 @@ export const MAX_SAMPLE_RATE_HZ = 1e7;
 export const MAX_HEADER_BYTES = 16 * 2 ** 20;
 /** One compressed chunk, once unpacked. */
 export const MAX_CHUNK_BYTES = 512 * 2 ** 20;
+/** Levels of lists, objects or elements in JSON and XML. */
+export const MAX_NESTING = 100;
 export const MAX_GAPS = 20_000;
 export const MAX_EVENTS = 20_000_000;
 /** Spikes of one plate or array, which are held in memory to be measured. */

@@ -3,7 +3,7 @@
 /** A decimal number with a point or a comma; NaN for anything else, the empty text included. */
 export function parseDecimal(text: string): number {
   const trimmed = text.trim();
-  const isDecimal = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(trimmed);
+  const isDecimal = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i.test(trimmed);
   return isDecimal ? Number(trimmed.replace(',', '.')) : NaN;
 }
 

@@ -1,5 +1,6 @@
 // What devices and settings give is unknown until it has been looked at.
 import { InputError } from '../model/errors';
+import { parseJson } from '../model/json';
 
 export type Fields = Record<string, unknown>;
 
@@ -17,7 +18,7 @@ export function isFiniteNumber(value: unknown): value is number {
 /** Undefined for what is not JSON. The parser's own message would quote the text. */
 export function parsedJson(text: unknown): unknown {
   try {
-    return typeof text === 'string' ? JSON.parse(text) : undefined;
+    return typeof text === 'string' ? parseJson(text) : undefined;
   } catch {
     return undefined;
   }

@@ -3,6 +3,7 @@ import { InputError } from '../../model/errors';
 import { parseDecimal } from '../../model/text';
 import { listFolder, readText } from '../containers/files';
 import { readParquet } from '../containers/parquet';
+import { finishResults } from '../containers/replace';
 import { headingKey, numberAt, readTable, textAt } from '../containers/table';
 import { readMatrix } from '../phy/arrays';
 import { alfNames } from './names';
@@ -21,6 +22,7 @@ const TIMESCALE = /(?:^table|times|intervals)_([a-z]\w*)/i;
 const UNKNOWN = 'none';
 
 export function trialFilesIn(folder: string): string[] {
+  finishResults(folder);
   return alfNames(listFolder(folder).map(({ path }) => path))
     .filter(({ object, ending }) => object === 'trials' && ['npy', 'pqt'].includes(ending))
     .map(({ path }) => path);

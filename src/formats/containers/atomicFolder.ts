@@ -1,9 +1,29 @@
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../model/errors';
 import { temporaryBeside } from './atomicWrite';
 import { explainFileError } from './files';
 import { renamePatiently } from './rename';
+
+/** A whole result, on its way into the folder that holds it. */
+const ARRIVING = '.headstage-arriving';
+
+/** Moves in the rest of a result whose writer was killed while moving it. Replaces nothing. */
+export function finishFolder(folder: string): void {
+  const arriving = join(folder, ARRIVING);
+  if (!existsSync(arriving) || !lstatSync(arriving).isDirectory()) return;
+  try {
+    for (const name of readdirSync(arriving)) {
+      if (existsSync(join(folder, name))) continue;
+      renamePatiently(join(arriving, name), join(folder, name));
+    }
+  } catch (error) {
+    // A reader may be finishing it at the same time.
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    return;
+  }
+  rmSync(arriving, { recursive: true, force: true });
+}
 
 /**
  * Has `write` fill a staging folder, and then moves what it made to `folder`.
@@ -17,6 +37,7 @@ export async function writeFolderAtomically<T>(
   const exists = existsSync(folder);
   const staging = temporaryBeside(exists ? join(folder, 'new') : folder);
   try {
+    finishFolder(folder);
     mkdirSync(staging, { recursive: true });
     const result = await write(staging);
     if (!exists) {
@@ -28,7 +49,8 @@ export async function writeFolderAtomically<T>(
     if (taken) {
       throw new InputError(`${folder}: it already holds ${taken}. Choose a new or empty folder.`);
     }
-    for (const name of names) renamePatiently(join(staging, name), join(folder, name));
+    renamePatiently(staging, join(folder, ARRIVING));
+    finishFolder(folder);
     return result;
   } catch (error) {
     throw explainFileError(error, folder);

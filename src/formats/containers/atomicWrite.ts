@@ -1,6 +1,14 @@
 // Write beside, flush, rename: a result is whole or absent, whenever the writer stops.
 import { randomUUID } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  fsyncSync,
+  openSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../model/errors';
 import { explainFileError } from './files';
@@ -20,8 +28,8 @@ export function temporaryBeside(path: string): string {
 }
 
 /** Creates a file that does not exist yet, and flushes it. */
-export function writeNewFile(path: string, write: (append: Append) => void): void {
-  const descriptor = openSync(path, 'wx');
+export function writeNewFile(path: string, write: (append: Append) => void, mode?: number): void {
+  const descriptor = openSync(path, 'wx', mode);
   try {
     write((data) => {
       const bytes = typeof data === 'string' ? Buffer.from(data) : data;
@@ -33,10 +41,14 @@ export function writeNewFile(path: string, write: (append: Append) => void): voi
   }
 }
 
-export function writeAtomically(path: string, write: (append: Append) => void): void {
+export function writeAtomically(
+  path: string,
+  write: (append: Append) => void,
+  mode?: number,
+): void {
   const temporary = temporaryBeside(path);
   try {
-    writeNewFile(temporary, write);
+    writeNewFile(temporary, write, mode);
     renamePatiently(temporary, path);
   } catch (error) {
     rmSync(temporary, { force: true });
@@ -54,4 +66,13 @@ export function refuseToOverwrite(files: string[], out: string): void {
   const target = identityOf(out);
   if (target === undefined || !files.some((file) => identityOf(file) === target)) return;
   throw new InputError(`${out}: this file is part of the recording. Choose another name.`);
+}
+
+/** For a log, which is only added to. */
+export function appendText(path: string, text: string): void {
+  try {
+    appendFileSync(path, text);
+  } catch (error) {
+    throw explainFileError(error, path);
+  }
 }

@@ -1,7 +1,6 @@
 // Numeric and text variables of MATLAB files. Layout: MathWorks, "MAT-File Format", level 5.
 import { inflateSync } from 'node:zlib';
 import { InputError } from '../../model/errors';
-import { MAX_CHUNK_BYTES } from '../../model/limits';
 import { fileSize, readHead } from './files';
 import { Hdf5File, product } from './hdf5';
 
@@ -19,6 +18,9 @@ interface Element {
 }
 
 const HEADER_BYTES = 128;
+const MAX_BYTES = 64 * 2 ** 20;
+/** Of the fields of a struct, which are elements too. */
+const MAX_ELEMENTS = 65_536;
 const TYPE = {
   matrix: 14,
   compressed: 15,
@@ -47,16 +49,22 @@ export function isMatFile(head: Buffer): boolean {
   return head.toString('latin1', 0, 6) === 'MATLAB';
 }
 
-function* elementsIn(bytes: Buffer, isLittle: boolean): Iterable<Element> {
+/** Only the top level may be compressed, and so has `unpack`. */
+function* elementsIn(
+  bytes: Buffer,
+  isLittle: boolean,
+  unpack?: (packed: Buffer) => Buffer,
+): Iterable<Element> {
   const word = (at: number): number => (isLittle ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at));
-  for (let at = 0; at < bytes.length;) {
+  for (let at = 0, count = 0; at < bytes.length; count++) {
+    if (count > MAX_ELEMENTS) throw new RangeError('There are too many elements.');
     const isSmall = word(at) >>> 16 !== 0;
     const type = word(at) & 0xffff;
     const [start, size] = isSmall ? [at + 4, word(at) >>> 16] : [at + 8, word(at + 4)];
     if (start + size > bytes.length) throw new RangeError('An element runs past the end.');
     const data = bytes.subarray(start, start + size);
-    if (type === TYPE.compressed) {
-      yield* elementsIn(inflateSync(data, { maxOutputLength: MAX_CHUNK_BYTES }), isLittle);
+    if (type === TYPE.compressed && unpack) {
+      yield* elementsIn(unpack(data), isLittle);
       at = start + size;
     } else {
       yield { type, data };
@@ -133,15 +141,25 @@ export async function readMat(path: string): Promise<Map<string, MatValue>> {
   const isLittle = order === 'IM';
   if (isLittle && head.readUInt16LE(HEADER_BYTES - 4) === VERSION_HDF5) return readVersion73(path);
   const size = fileSize(path) ?? 0;
-  if (size > MAX_CHUNK_BYTES) {
-    throw new InputError(
-      `${path}: past the limit of ${MAX_CHUNK_BYTES} bytes. Save only the variables needed.`,
-    );
-  }
+  const tooLarge = new InputError(
+    `${path}: past the limit of ${MAX_BYTES} bytes, unpacked. Save only the variables needed.`,
+  );
+  if (size > MAX_BYTES) throw tooLarge;
+  let leftBytes = MAX_BYTES;
+  const unpack = (packed: Buffer): Buffer => {
+    const bytes = inflateSync(packed, { maxOutputLength: Math.max(1, leftBytes) });
+    leftBytes -= bytes.length;
+    return bytes;
+  };
   const body = readHead(path, size).subarray(HEADER_BYTES);
   try {
-    return new Map([...elementsIn(body, isLittle)].flatMap((each) => variablesIn(each, isLittle)));
-  } catch {
+    const variables = new Map<string, MatValue>();
+    for (const element of elementsIn(body, isLittle, unpack)) {
+      for (const [name, value] of variablesIn(element, isLittle)) variables.set(name, value);
+    }
+    return variables;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge;
     throw new InputError(`${path}: the file is cut off or damaged. Copy it again from its source.`);
   }
 }

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import { InputError, messageOf } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import { MAX_CHANNELS, MAX_CHUNK_BYTES } from '../../model/limits';
 import { plural } from '../../model/text';
 import { firstIndexWhere } from '../../model/timeline';
@@ -67,7 +68,7 @@ function parseIndex(path: string): Index {
   const text = readText(path);
   let fields: Record<string, unknown>;
   try {
-    fields = { algorithm: 'zlib', chunk_order: 'F', ...(JSON.parse(text) as object) };
+    fields = { algorithm: 'zlib', chunk_order: 'F', ...(parseJson(text) as object) };
   } catch (error) {
     throw damaged(path, `it is not JSON (${messageOf(error).replace(/\s+/g, ' ')})`);
   }

@@ -4,8 +4,8 @@
 import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../model/errors';
-import { writeAtomically } from './atomicWrite';
-import { fileSize, readText } from './files';
+import { temporaryBeside, writeAtomically } from './atomicWrite';
+import { explainFileError, fileSize, readText } from './files';
 import { renamePatiently } from './rename';
 
 const JOURNAL_VERSION = 1;
@@ -22,10 +22,18 @@ export interface Family {
   includes(fileName: string): boolean;
 }
 
+/** The arrays and tables that one job puts in a folder, with their provenance. */
+export const RESULT_FILES: Family = {
+  name: 'results',
+  includes: (fileName) => /\.(npy|pqt|csv|json)$/.test(fileName),
+};
+
 /** A recording's files differ only in their endings, and in the UUID that IBL adds. */
 function familyOf(path: string): Family {
   const stemOf = (file: string): string =>
-    basename(file).replace(/(\.[0-9a-f-]{36})?\.[^.]*(\.headstage\.json)?$/i, '');
+    basename(file)
+      .replace(/\.headstage\.json$/i, '')
+      .replace(/(\.[0-9a-f-]{36})?\.[^.]*$/i, '');
   return { name: stemOf(path), includes: (fileName) => stemOf(fileName) === stemOf(path) };
 }
 
@@ -80,4 +88,25 @@ export function commitToReplacing(moves: Move[], family = familyOf(moves[0].targ
   writeAtomically(journalOf(first, family), (append) =>
     append(JSON.stringify({ version: JOURNAL_VERSION, moves: named })),
   );
+}
+
+/** `write` fills a temporary file for each of `targets`, which then change together. */
+export async function replaceTogether(
+  targets: string[],
+  write: (temporaries: string[]) => void | Promise<void>,
+): Promise<void> {
+  const moves = targets.map((target) => ({ target, temporary: temporaryBeside(target) }));
+  try {
+    await write(moves.map(({ temporary }) => temporary));
+    commitToReplacing(moves);
+  } catch (error) {
+    for (const { temporary } of moves) rmSync(temporary, { force: true });
+    const { path } = error as NodeJS.ErrnoException;
+    throw explainFileError(error, !path || path.endsWith('.partial') ? targets[0] : path);
+  }
+  finishReplacing(targets[0]);
+}
+
+export function finishResults(folder: string): void {
+  finishReplacing(join(folder, RESULT_FILES.name), RESULT_FILES);
 }

@@ -41,6 +41,8 @@ export interface StoredVolume {
   isRowMajor: boolean;
   /** Bytes of `bytes` that come before the values. */
   skippedBytes?: number;
+  /** Other arrays may follow it in `bytes`. */
+  isFollowed?: boolean;
   bytes(): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
@@ -85,7 +87,7 @@ export function checkedVolume<T extends StoredVolume>(volume: T): T {
 
 function npyVolume(
   file: NpyFile,
-  rest: Pick<StoredVolume, 'bytes' | 'skippedBytes'>,
+  rest: Pick<StoredVolume, 'bytes' | 'skippedBytes' | 'isFollowed'>,
 ): StoredVolume {
   const { path, type, isBigEndian, shape, isFortranOrder } = file;
   const sizes = isFortranOrder ? shape : shape.toReversed();
@@ -109,7 +111,7 @@ export async function openNpzVolume(path: string): Promise<StoredVolume> {
     bytesFrom(path, start, isPacked ? createInflateRaw(UNPACKING) : undefined);
   for await (const first of bytes()) {
     const file = parseHeader(path, first);
-    return npyVolume(file, { bytes, skippedBytes: file.dataOffset });
+    return npyVolume(file, { bytes, skippedBytes: file.dataOffset, isFollowed: !isPacked });
   }
   throw new InputError(`${path}: it holds no array. Copy or download it again.`);
 }
@@ -135,13 +137,19 @@ export async function forEachBlock(
   const size = bytesPerValue(volume.type);
   const total = voxelCount(volume);
   let toSkip = volume.skippedBytes ?? 0;
-  let done = 0;
+  let [done, surplusBytes] = [0, 0];
   let rest: Buffer = Buffer.alloc(0);
   // To the very end, where a packed file has its checksum.
   for await (const block of volume.bytes()) {
     work.cancellation.throwIfAborted();
     const fresh = block.subarray(Math.min(toSkip, block.length));
     toSkip -= block.length - fresh.length;
+    if (done === total && volume.isFollowed) break;
+    if (done === total && (surplusBytes += fresh.length) > BLOCK_BYTES) {
+      throw new InputError(
+        `${volume.path}: it holds more than the ${total} voxels that its header states. Save it again.`,
+      );
+    }
     if (done === total) continue;
     const bytes = rest.length > 0 ? Buffer.concat([rest, fresh]) : fresh;
     const count = Math.min(Math.floor(bytes.length / size), total - done);

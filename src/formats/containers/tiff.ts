@@ -59,8 +59,10 @@ function readPages(path: string, file: OpenFile): { pages: Page[]; isBigEndian: 
     return Array.from({ length }, (_, at) => number(bytes, at * size, size));
   };
   const pages: Page[] = [];
+  const seen = new Set<number>();
   for (let offset = number(head, wordBytes, wordBytes); offset !== 0;) {
-    if (pages.length === MAX_PAGES) throw damaged(path);
+    if (pages.length === MAX_PAGES || seen.has(offset)) throw damaged(path);
+    seen.add(offset);
     const count = number(read(offset, countBytes), 0, countBytes);
     const entries = read(offset + countBytes, count * entryBytes + wordBytes);
     const page: Page = {};
@@ -74,7 +76,7 @@ function readPages(path: string, file: OpenFile): { pages: Page[]; isBigEndian: 
   return { pages, isBigEndian };
 }
 
-function* stripsOf(path: string, pages: Page[]): Iterable<Buffer> {
+function* stripsOf(path: string, pages: Page[], pageBytes: number): Iterable<Buffer> {
   for (const { stripOffsets = [], stripBytes = [], compression = [PLAIN] } of pages) {
     for (const [at, offset] of stripOffsets.entries()) {
       const strip = withFile(path, (file) =>
@@ -83,7 +85,7 @@ function* stripsOf(path: string, pages: Page[]): Iterable<Buffer> {
       try {
         yield compression[0] === PLAIN
           ? strip
-          : inflateSync(strip, { maxOutputLength: MAX_CHUNK_BYTES });
+          : inflateSync(strip, { maxOutputLength: Math.min(pageBytes, MAX_CHUNK_BYTES) });
       } catch {
         throw damaged(path);
       }
@@ -114,6 +116,6 @@ export function openTiff(path: string): StoredVolume {
     type: type as NpyType,
     isBigEndian,
     isRowMajor: true,
-    bytes: () => stripsOf(path, pages),
+    bytes: () => stripsOf(path, pages, (width[0] * height[0] * bits[0]) / 8),
   });
 }

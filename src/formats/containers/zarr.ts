@@ -45,6 +45,8 @@ interface Metadata {
 }
 
 const MAX_BYTES = 4 * MAX_HEADER_BYTES;
+const MAX_VALUES = 2 ** 20;
+const MAX_AXES = 8;
 const CODECS = new Map<string, (packed: Buffer, mostBytes: number) => Buffer>([
   ['bytes', (packed) => packed],
   ['zstd', unpackZstd],
@@ -108,9 +110,15 @@ function readArray(folder: string, metadata: Metadata): ZarrArray {
   }
   const size = Number(width) * (kind === 'U' ? 4 : 1);
   const chunkBytes = product(chunks) * size;
-  if (!(Math.max(chunkBytes, product(shape) * size) <= MAX_BYTES)) {
+  const areSizes = (sizes: number[], least: number): boolean =>
+    sizes.length === shape.length && sizes.every((each) => Number.isInteger(each) && each >= least);
+  if (shape.length > MAX_AXES || !areSizes(shape, 0) || !areSizes(chunks, Math.min(1, ...shape))) {
+    throw new RangeError('The shape is damaged.');
+  }
+  const chunkCount = product(shape.map((length, axis) => Math.ceil(length / (chunks[axis] || 1))));
+  if (chunkCount * chunkBytes > MAX_BYTES || product(shape) > MAX_VALUES) {
     throw new InputError(
-      `${folder}: past the limit of ${MAX_BYTES} bytes. Check that it is the right folder.`,
+      `${folder}: past the limit of ${MAX_VALUES} values or ${MAX_BYTES} bytes. Check that it is the right folder.`,
     );
   }
   const prefix = keys?.name === 'default' ? ['c'] : [];

@@ -193,12 +193,47 @@ function readHuffmanTable(input: Forward): Table {
   return { log, entries };
 }
 
+/** Grows as it is filled, so that a size which a header only claims takes no memory. */
+class Output {
+  private bytes = Buffer.alloc(0);
+  private length = 0;
+
+  constructor(private readonly mostBytes: number) {}
+
+  get whole(): Buffer {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  add(part: Uint8Array): void {
+    const start = this.extend(part.length);
+    this.bytes.set(part, start);
+  }
+
+  /** The source may run on into the copy. */
+  repeat(offset: number, count: number): void {
+    check(offset > 0 && offset <= this.length);
+    const start = this.extend(count);
+    if (count > 0)
+      this.bytes.fill(this.bytes.subarray(start - offset, start), start, start + count);
+  }
+
+  private extend(count: number): number {
+    const end = this.length + count;
+    check(end <= this.mostBytes);
+    if (end > this.bytes.length) {
+      this.bytes = Buffer.concat([this.bytes], Math.min(2 * end, this.mostBytes));
+    }
+    this.length = end;
+    return end - count;
+  }
+}
+
 class Frame {
   private huffman?: Table;
   private readonly tables: Table[] = [];
   private offsets = [1, 4, 8];
 
-  constructor(private readonly out: number[]) {}
+  constructor(private readonly out: Output) {}
 
   private literals(input: Forward): Uint8Array {
     const [type, format] = [input.bits(2), input.bits(2)];
@@ -244,7 +279,7 @@ class Frame {
     return offset;
   }
 
-  block(input: Forward, mostBytes: number): void {
+  block(input: Forward): void {
     const { out, tables } = this;
     const literals = this.literals(input);
     let count = input.bits(8);
@@ -265,35 +300,42 @@ class Frame {
           states[index] = entries[index].base + stream.bits(entries[index].bits);
         }
         const offset = this.offsetFor(offsetValue, copied > 0);
-        check(offset <= out.length + copied && out.length + copied + matched <= mostBytes);
-        for (let step = 0; step < copied; step++) out.push(literals[used++]);
-        for (let step = 0; step < matched; step++) out.push(out[out.length - offset]);
+        check(used + copied <= literals.length);
+        out.add(literals.subarray(used, (used += copied)));
+        out.repeat(offset, matched);
       }
       check(stream.position === 0);
     }
-    while (used < literals.length) out.push(literals[used++]);
+    out.add(literals.subarray(used));
   }
 }
 
 /** For small arrays: it is plain rather than fast. Throws if the data are damaged or too long. */
 export function unpackZstd(packed: Uint8Array, mostBytes: number): Buffer {
+  try {
+    return unpackFrame(packed, mostBytes);
+  } catch (error) {
+    // A damaged table leads to entries that it does not have.
+    check(!(error instanceof TypeError));
+    throw error;
+  }
+}
+
+function unpackFrame(packed: Uint8Array, mostBytes: number): Buffer {
   const input = new Forward(packed);
   check(input.bits(32) === MAGIC);
   const flags = input.bits(8);
   check((flags & 3) === 0);
   const isSingleSegment = (flags >> 5) & 1;
   input.bytes(1 - isSingleSegment + [isSingleSegment, 2, 4, 8][flags >> 6]);
-  const out: number[] = [];
+  const out = new Output(mostBytes);
   const frame = new Frame(out);
   for (let isLast = 0; !isLast;) {
     isLast = input.bits(1);
     const [type, size] = [input.bits(2), input.bits(21)];
-    if (type === 2) frame.block(new Forward(input.bytes(size)), mostBytes);
-    else
-      (type === 0 ? input.bytes(size) : times(size, input.bits(8))).forEach((byte) =>
-        out.push(byte),
-      );
-    check(type < 3 && out.length <= mostBytes);
+    check(type < 3);
+    if (type === 2) frame.block(new Forward(input.bytes(size)));
+    else out.add(type === 0 ? input.bytes(size) : Buffer.alloc(size, input.bits(8)));
   }
-  return Buffer.from(out);
+  return out.whole;
 }

@@ -1,7 +1,7 @@
 // The .xml file of a Klusters or NeuroScope set: https://neurosuite.sourceforge.net/formats.html
 import { basename, dirname } from 'node:path';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { InputError } from '../../model/errors';
+import { InputError, messageOf } from '../../model/errors';
 import { isSampleRate, MAX_CHANNELS } from '../../model/limits';
 import { parseDecimal } from '../../model/text';
 import { decodeText, fileFinder, filesUnder, readHead, readText } from '../containers/files';
@@ -77,7 +77,13 @@ export function readParameters(path: string): Parameters {
     parseTagValue: false,
     processEntities: !text.includes('<!ENTITY'),
   });
-  const [root] = elementsAt(parser.parse(text), 'parameters');
+  let document: unknown;
+  try {
+    document = parser.parse(text);
+  } catch (error) {
+    refuse(`it cannot be read as XML (${messageOf(error)})`);
+  }
+  const [root] = elementsAt(document, 'parameters');
   const numberAt = (node: unknown, ...names: string[]): number | undefined => {
     const typed = textIn(elementsAt(node, ...names)[0]);
     if (typed === '') return undefined;

@@ -1,6 +1,7 @@
 // The binary format: a structure.oebin, and folders of samples, events and spikes beside it.
 import { basename, dirname, relative, sep } from 'node:path';
 import { InputError, messageOf } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import { MAX_WAVEFORM_SAMPLES } from '../../model/limits';
 import type { EventSeries, HeaderFields, Recording, SpikeSet } from '../../model/recording';
 import type { Stream } from '../../model/stream';
@@ -29,7 +30,7 @@ type Sources = { entry: Parts; stream: Stream }[];
 function parseOebin(path: string): Parts {
   const text = readText(path);
   try {
-    const structure: unknown = JSON.parse(text);
+    const structure: unknown = parseJson(text);
     if (isObject(structure) && Array.isArray(structure.continuous)) return structure;
   } catch (error) {
     throw damaged(path, `it is not JSON (${messageOf(error).replace(/\s+/g, ' ')})`);

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { InputError } from '../../model/errors';
 import { GROUP_COLUMN, UNIT_GROUPS, type UnitColumns } from '../../model/sorting';
 import { parseDecimal } from '../../model/text';
+import { csvText } from '../containers/csv';
 import { listFolder } from '../containers/files';
 import { cellFault, columnOf, headingKey, readTable } from '../containers/table';
 import { optional } from './optional';
@@ -85,10 +86,8 @@ export function readUnitColumns(folder: string, warnings: string[]): UnitColumns
 /** As Python's csv module reads it. A label that a spreadsheet would run is made inert. */
 export function tableText(columns: UnitColumns, ids: number[], separator = '\t'): string {
   const cell = (text = ''): string => {
-    const isFormula = /^[=+\-@]/.test(text) && !/^[+-]?(inf|[\d.,]+(e[+-]?\d+)?)$/i.test(text);
-    const inert = isFormula ? `'${text}` : text;
-    const needsQuotes = inert.includes(separator) || /["\r\n]/.test(inert);
-    return needsQuotes ? `"${inert.replaceAll('"', '""')}"` : inert;
+    const isNumber = /^[+-]?(inf|[\d.,]+(e[+-]?\d+)?)$/i.test(text) && !text.includes(separator);
+    return isNumber ? text : csvText(text);
   };
   const rows = ids.map((id) => [id, ...[...columns.values()].map((each) => cell(each.get(id)))]);
   const heading = ['cluster_id', ...[...columns.keys()].map((name) => cell(name))];

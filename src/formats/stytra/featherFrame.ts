@@ -25,6 +25,10 @@ const ARROW_BUFFERS: Record<number, number> = {
   19: 3,
   20: 3,
 };
+/** 2 GiB, as doubles. */
+const MAX_VALUES = 2 ** 28;
+/** Writers round a buffer up to this. */
+const PADDING_BYTES = 64;
 const LZ4_WINDOW_BYTES = 2 ** 16;
 
 const longAt = (bytes: Buffer, at: number): number => Number(bytes.readBigInt64LE(at));
@@ -99,7 +103,8 @@ function batchAt(bytes: Buffer, block: Buffer): { rows: number; buffer(index: nu
       const stored = body.subarray(longAt(places[index], 0)).subarray(0, longAt(places[index], 8));
       if (!packing || stored.length === 0) return stored;
       const [size, packed] = [longAt(stored, 0), stored.subarray(8)];
-      if (size > MAX_CHUNK_BYTES) throw new RangeError('a batch is too large');
+      const mostBytes = Math.min(MAX_CHUNK_BYTES, 8 * batch.integer(0, 8) + PADDING_BYTES);
+      if (size > mostBytes) throw new RangeError('a batch is too large');
       if (size < 0) return packed;
       return packing.integer(0, 1) === 0 ? unpackLz4Frame(packed, size) : unpackZstd(packed, size);
     },
@@ -108,9 +113,13 @@ function batchAt(bytes: Buffer, block: Buffer): { rows: number; buffer(index: nu
 
 function secondVersion(bytes: Buffer, footer: FlatTable, cancellation: Cancellation): Frame {
   const batches = footer.structs(3, 24).map((block) => batchAt(bytes, block));
+  const fields = footer.table(1)?.tables(1) ?? [];
+  if (fields.length * batches.reduce((sum, { rows }) => sum + rows, 0) > MAX_VALUES) {
+    throw new RangeError(`it is past the limit of ${MAX_VALUES} values`);
+  }
   const frame: Frame = new Map();
   let next = 0;
-  for (const field of footer.table(1)?.tables(1) ?? []) {
+  for (const field of fields) {
     cancellation.throwIfAborted();
     const isCategory = field.table(4) !== undefined;
     const [first, type] = [next, isCategory ? undefined : arrowTypeOf(field)];

@@ -1,6 +1,8 @@
 // Runs a batch's tasks on this machine's threads.
-import { rmSync, statSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
+import { writeAtomically } from '../../formats/containers/atomicWrite';
+import { isAbandoned, thisProcess } from '../../formats/containers/owner';
 import { partOf, type Work } from '../../model/progress';
 import { canHire, runPieces } from '../crew';
 import { type Batch, workFolderOf } from './store';
@@ -20,14 +22,16 @@ const beatFileOf = (folder: string, { run }: Batch): string =>
 
 /** Whether some process, on any machine that shares the folder, is still at work on it. */
 export function isRunningLocally(folder: string, batch: Batch): boolean {
-  const stats = statSync(beatFileOf(folder, batch), { throwIfNoEntry: false });
-  return stats !== undefined && Date.now() - stats.mtimeMs < SILENCE_MILLISECONDS;
+  const beatFile = beatFileOf(folder, batch);
+  const stats = statSync(beatFile, { throwIfNoEntry: false });
+  const isRecent = stats !== undefined && Date.now() - stats.mtimeMs < SILENCE_MILLISECONDS;
+  return isRecent && !isAbandoned(beatFile);
 }
 
 export async function runLocally(folder: string, batch: Batch, work: Work): Promise<void> {
   const { tasks } = batch.run;
   const beatFile = beatFileOf(folder, batch);
-  writeFileSync(beatFile, '');
+  writeAtomically(beatFile, (append) => append(JSON.stringify(thisProcess())));
   const beating = new Worker(BEATING, { eval: true, workerData: beatFile, execArgv: [] });
   try {
     if (!THREADED_JOBS.includes(batch.job) && tasks.length > 1 && canHire(work)) {

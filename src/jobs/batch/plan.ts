@@ -6,6 +6,7 @@ import { version } from '../../../package.json';
 import { isFileFault } from '../../formats/containers/files';
 import { isObject } from '../../formats/sidecar';
 import { InputError, messageOf } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import type { Work } from '../../model/progress';
 import { inputsOf, isOutputOption, isWithin, type Options } from '../inputs';
 import { flagOf, type JobDescription } from '../job';
@@ -37,7 +38,7 @@ export function parseJobOptions(job: JobDescription, text: string): Options {
   if (text.trimStart().startsWith('{')) {
     let parsed: unknown;
     try {
-      parsed = JSON.parse(text);
+      parsed = parseJson(text);
     } catch (error) {
       throw new InputError(`--job-options: it is not JSON (${messageOf(error)}).`);
     }

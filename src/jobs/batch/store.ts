@@ -12,6 +12,8 @@ import type { Options } from '../inputs';
 export const BATCH_FORMAT = 'headstage-batch';
 export const BATCH_VERSION = 1;
 
+const MAX_PARTS = 100_000;
+
 export interface Item {
   /** Its folder within the batch's. */
   name: string;
@@ -66,6 +68,25 @@ export function saveJson(path: string, value: unknown): void {
   writeAtomically(path, (append) => append(`${JSON.stringify(value, null, 2)}\n`));
 }
 
+const isText = (value: unknown): value is string => typeof value === 'string';
+
+const isCount = (value: unknown, most: number): boolean =>
+  Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most;
+
+function isItem(item: unknown): boolean {
+  if (!isObject(item)) return false;
+  const { name, key, path, options, parts } = item;
+  return (
+    isText(name) &&
+    /^\w[\w.-]*$/.test(name) &&
+    isText(key) &&
+    /^\w+$/.test(key) &&
+    isText(path) &&
+    isObject(options) &&
+    isCount(parts, MAX_PARTS)
+  );
+}
+
 export function readBatch(folder: string): Batch {
   const path = join(folder, BATCH_FILE);
   if (fileSize(path) === undefined)
@@ -74,12 +95,14 @@ export function readBatch(folder: string): Batch {
   if (!isObject(stored) || stored.format !== BATCH_FORMAT || stored.version !== BATCH_VERSION) {
     throw new InputError(`${path}: it is of an unknown version. Update Headstage.`);
   }
-  const { items, run } = stored as Partial<Batch>;
+  const { job, items, run } = stored as Partial<Batch>;
   const isSound =
+    isText(job) &&
     Array.isArray(items) &&
-    items.every((item) => /^\w[\w.-]*$/.test(item.name) && /^\w+$/.test(item.key)) &&
+    items.every(isItem) &&
     /^\w+$/.test(run?.id ?? '') &&
     Array.isArray(run?.tasks) &&
+    run.tasks.every((task) => isObject(task) && isCount(task.item, items.length - 1)) &&
     Array.isArray(run.slurmIds) &&
     run.slurmIds.every((id) => /^\d+_\d+$/.test(id));
   if (!isSound) throw new InputError(`${path}: it is damaged. Remove it, and run the batch again.`);
@@ -89,10 +112,25 @@ export function readBatch(folder: string): Batch {
 const recordPathOf = (folder: string, item: Item, part?: number): string =>
   workFolderOf(folder, 'tasks', `${taskNameOf(item, part)}.json`);
 
+function isTaskRecord(record: unknown): record is TaskRecord {
+  if (!isObject(record)) return false;
+  const { state, outcome = '', note = '', outputs = [] } = record;
+  return (
+    ['running', 'done', 'failed', 'cancelled'].some((each) => each === state) &&
+    isText(outcome) &&
+    isText(note) &&
+    Array.isArray(outputs) &&
+    outputs.every(isText)
+  );
+}
+
 export function readRecord(folder: string, item: Item, part?: number): TaskRecord | undefined {
   const path = recordPathOf(folder, item, part);
-  const record = fileSize(path) === undefined ? undefined : (readJson(path) as TaskRecord);
-  return [record?.key, record?.keyAfter].includes(item.key) ? record : undefined;
+  if (fileSize(path) === undefined) return undefined;
+  const record = readJson(path);
+  if (!isTaskRecord(record))
+    throw new InputError(`${path}: it is damaged. Remove it, and run the batch again.`);
+  return [record.key, record.keyAfter].includes(item.key) ? record : undefined;
 }
 
 export function saveRecord(

@@ -1,7 +1,8 @@
 // Runs one task of a batch, here or on a node, and records how it ended.
-import { appendFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join, relative } from 'node:path';
+import { appendText } from '../../formats/containers/atomicWrite';
 import { explainFileError, listFolder } from '../../formats/containers/files';
 import { renamePatiently } from '../../formats/containers/rename';
 import { CancelledError, InputError, messageOf } from '../../model/errors';
@@ -124,10 +125,11 @@ export async function runTask(
 ): Promise<TaskRecord> {
   const item = batch.items[task.item];
   const logFile = logOf(folder, taskNameOf(item, task.part));
-  const log = (line: string): void => appendFileSync(logFile, `${line}\n`);
+  const log = (line: string): void => appendText(logFile, `${line}\n`);
   let record: TaskRecord = { key: item.key, run: batch.run.id, state: 'running' };
   mkdirSync(dirname(logFile), { recursive: true });
-  writeFileSync(
+  rmSync(logFile, { force: true });
+  appendText(
     logFile,
     `${new Date().toISOString()} ${batch.job} ${item.path} on ${process.env.SLURMD_NODENAME ?? hostname()}\n`,
   );

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { Hdf5Dataset, Hdf5File, type Hdf5Group, product } from '../../formats/containers/hdf5';
 import { textsOf } from '../../formats/nwb/tables';
 import type { Cancellation } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import { checksumOf, digestOfValue } from './digests';
 
 /** A .meta's own name, and the provenance record that ends an HTML report. */
@@ -40,7 +41,7 @@ export async function contentDigestOf(
 ): Promise<string | undefined> {
   if (/\.json$/i.test(path)) {
     try {
-      return digestOfValue(JSON.parse(readFileSync(path, 'utf8')));
+      return digestOfValue(parseJson(readFileSync(path, 'utf8')));
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       return checksumOf(path, cancellation);

@@ -1,12 +1,13 @@
 // The log of what was used for each paper. Lines are only added, so many programs can share it.
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { writeAtomically } from '../../formats/containers/atomicWrite';
+import { appendText, writeAtomically } from '../../formats/containers/atomicWrite';
 import { decodeText } from '../../formats/containers/files';
 import { readJson } from '../../formats/containers/json';
 import { isObject } from '../../formats/sidecar';
 import { InputError } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import type { JobDescription, Outcome } from '../job';
 import { settledOptions } from '../paths';
 import { digestOfValue } from './digests';
@@ -68,7 +69,7 @@ export function activeHeading(project: string): Heading | undefined {
 export function setActive(project: string, heading: Heading | undefined): void {
   if (!heading) return rmSync(activeFileOf(project), { force: true });
   mkdirSync(logFolderOf(project), { recursive: true });
-  appendFileSync(logFileOf(project), '');
+  appendText(logFileOf(project), '');
   writeAtomically(activeFileOf(project), (append) =>
     append(JSON.stringify({ version: LOG_VERSION, ...heading })),
   );
@@ -76,7 +77,7 @@ export function setActive(project: string, heading: Heading | undefined): void {
 
 /** The line break comes first, so that a line cut off by a crash spoils no other. */
 function addLine(project: string, value: object): void {
-  appendFileSync(logFileOf(project), `\n${JSON.stringify({ version: LOG_VERSION, ...value })}`);
+  appendText(logFileOf(project), `\n${JSON.stringify({ version: LOG_VERSION, ...value })}`);
 }
 
 export function removeEntries(project: string, ids: string[]): void {
@@ -126,7 +127,7 @@ export function readEntries(project: string, warnings: string[]): Entry[] {
     if (line.trim() === '') continue;
     let stored: unknown;
     try {
-      stored = JSON.parse(line);
+      stored = parseJson(line);
     } catch {
       warnings.push(`${path}: line ${at + 1} is damaged, and is left out.`);
       continue;

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { decodeText, fileSize } from '../../formats/containers/files';
 import { isObject } from '../../formats/sidecar';
 import { InputError, messageOf } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import type { Use } from './log';
 
 export const MANIFEST_FILE = 'headstage-bundle.json';
@@ -68,7 +69,7 @@ export function readManifest(folder: string): Manifest {
     new InputError(`${path}: ${cause}. Get the bundle again from its source.`);
   let stored: unknown;
   try {
-    stored = JSON.parse(decodeText(readFileSync(path)));
+    stored = parseJson(decodeText(readFileSync(path)));
   } catch (error) {
     throw damaged(`it is not JSON (${messageOf(error)})`);
   }

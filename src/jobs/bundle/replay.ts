@@ -1,8 +1,9 @@
 // Runs a bundle's steps again on copies of its sources, and compares what they make.
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { version } from '../../../package.json';
-import { explainFileError, fileSize, isFileFault } from '../../formats/containers/files';
+import { writeAtomically } from '../../formats/containers/atomicWrite';
+import { explainFileError, fileSize, isFileFault, readText } from '../../formats/containers/files';
 import { InputError, messageOf } from '../../model/errors';
 import { partOf, type Work } from '../../model/progress';
 import { listSome } from '../../model/text';
@@ -15,10 +16,14 @@ import { requireFreeFolder } from '../sortOutput';
 import { isHonoured, refusalOf } from './allowed';
 import { contentDigestOf } from './contents';
 import { checksumOf, digestOfValue } from './digests';
-import { type BundledStep, readManifest } from './manifest';
+import { type BundledStep, type Manifest, readManifest } from './manifest';
 import { commandOf } from './methods';
 import { verifyBundle } from './verify';
 import { copyInto } from './write';
+
+const UNFINISHED_FILE = 'UNFINISHED.txt';
+const LEFTOVER = /^\..*(\.partial|headstage-journal|headstage-arriving)$/;
+const FAILED = 'failed: ';
 
 export interface Replayed {
   folder: string;
@@ -27,6 +32,21 @@ export interface Replayed {
   differences: { subject: string; cause: string }[];
   /** Steps whose outputs were taken from the bundle. */
   notReplayed: string[];
+}
+
+/** Marks a folder until every step has run, and lets the same bundle be replayed there again. */
+function noticeOf({ files }: Manifest): string {
+  return `The replay of bundle ${digestOfValue(files)} has not finished. Run it again.\n`;
+}
+
+/** Removes the bundle's own files, and any journal that would bring them back. */
+function removeEarlierTry(out: string, { files }: Manifest): void {
+  const paths = files.map(({ path }) => join(out, path));
+  for (const folder of new Set(paths.map((path) => dirname(path)).filter(existsSync))) {
+    const leftovers = readdirSync(folder).filter((name) => LEFTOVER.test(name));
+    for (const name of leftovers) rmSync(join(folder, name), { recursive: true });
+  }
+  for (const path of paths) rmSync(path, { force: true });
 }
 
 /** The options with their paths in `out`. Throws for a step that may not be run. */
@@ -76,7 +96,7 @@ async function runStep(
       : 'gave another result';
   } catch (error) {
     if (!isFileFault(error)) throw error;
-    return `failed: ${messageOf(explainFileError(error))}`;
+    return `${FAILED}${messageOf(explainFileError(error))}`;
   }
 }
 
@@ -90,7 +110,9 @@ export async function replayBundle(
   const manifest = readManifest(folder);
   const steps = manifest.steps.filter(({ refusal }) => !refusal);
   const planned = steps.map((step) => optionsIn(out, step, warnings));
-  requireFreeFolder(out);
+  const [marker, notice] = [join(out, UNFINISHED_FILE), noticeOf(manifest)];
+  const isRepeated = fileSize(marker) !== undefined && readText(marker) === notice;
+  if (!isRepeated) requireFreeFolder(out);
   const { found, faults, unchecked } = verifyBundle(folder, manifest, data, partOf(work, 0, 0.1));
   if (faults.length > 0)
     throw new InputError(
@@ -105,11 +127,14 @@ export async function replayBundle(
     );
   if (manifest.product !== version)
     warnings.push(`The bundle is from Headstage ${manifest.product}, and this is ${version}.`);
+  if (isRepeated) removeEarlierTry(out, manifest);
   checkRoom(
     out,
     manifest.files.reduce((sum, { bytes }) => sum + bytes, 0),
   );
 
+  mkdirSync(out, { recursive: true });
+  writeAtomically(marker, (append) => append(notice));
   // Copies and never links, so that no step can write to an original.
   for (const { path, role } of manifest.files) {
     work.cancellation.throwIfAborted();
@@ -147,5 +172,6 @@ export async function replayBundle(
   }
   if (replayed.identical + replayed.differences.length === 0)
     warnings.push('The bundle holds no results to compare.');
+  if (!replayed.differences.some(({ cause }) => cause.startsWith(FAILED))) rmSync(marker);
   return replayed;
 }

@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { refuseToOverwrite, writeAtomically } from '../../formats/containers/atomicWrite';
+import { refuseToOverwrite, writeNewFile } from '../../formats/containers/atomicWrite';
 import { fileSize } from '../../formats/containers/files';
+import { finishReplacing, replaceTogether } from '../../formats/containers/replace';
 import { type Parts, sidecarBeside, sidecarText } from '../../formats/sidecar';
 import { InputError } from '../../model/errors';
 import type { Work } from '../../model/progress';
@@ -19,7 +20,7 @@ import {
   warningsFor,
   withRecording,
 } from '../selection';
-import { saveWindowAsCsv } from '../windowCsv';
+import { appendWindowCsv } from '../windowCsv';
 import { type Excerpt, segmentsOf, withNarrowestTypes } from './excerpt';
 import { FACT_OPTIONS } from './facts';
 import { layoutOf, writeFlat, writeMat, writeWav } from './plain';
@@ -112,7 +113,9 @@ async function exportPlain(
   if (options.to === 'bin') {
     await withNarrowestTypes((typeOf) => {
       const type = typeOf(excerpt);
-      writeAtomically(out, (append) => writeFlat(excerpt, type, append, work));
+      // A narrower type may have been tried first.
+      rmSync(out, { force: true });
+      writeNewFile(out, (append) => writeFlat(excerpt, type, append, work));
       parts.layout = layoutOf(excerpt, type);
     });
   } else if (options.to === 'csv') {
@@ -123,12 +126,12 @@ async function exportPlain(
       channels,
       zeroSeconds: 0,
     };
-    saveWindowAsCsv(recording, query, out, work);
+    writeNewFile(out, (append) => appendWindowCsv(recording, query, append, work));
   } else if (options.to === 'mat') {
-    writeAtomically(out, (append) => writeMat(excerpt, append, work));
+    writeNewFile(out, (append) => writeMat(excerpt, append, work));
   } else {
     const segments = segmentsOf(excerpt);
-    writeAtomically(out, (append) => {
+    writeNewFile(out, (append) => {
       parts.wav = {
         fullScale: writeWav(excerpt, append, work),
         unit: stream.unit,
@@ -162,22 +165,23 @@ export const exportRecording = defineJob({
       if (isNwb && !/\.nwb$/i.test(out))
         throw new InputError(`${out}: the name of an NWB file must end in .nwb.`);
       refuseToOverwrite([...recording.files, ...(options.trials ? [options.trials] : [])], out);
+      finishReplacing(out);
       if (existsSync(out) && !options.overwrite)
         throw new InputError(`${out}: it exists. Use --overwrite, or another --out.`);
       const source = sourceOf(recording, options, work);
       mkdirSync(dirname(out), { recursive: true });
-      const more = isNwb ? await exportNwb(source, options, out, work) : [];
-      const parts = isNwb ? {} : await exportPlain(source, options, out, work);
       const outputs = [out, sidecarBeside(out)];
-      // An earlier file's layout must not outlive it, should the job stop here.
-      rmSync(outputs[1], { force: true });
-      const provenance = provenanceOf({
-        job: 'export',
-        options,
-        inputs: [...recording.files, ...more],
-        outputs: outputs.map((path) => basename(path)),
+      await replaceTogether(outputs, async ([file, sidecar]) => {
+        const more = isNwb ? await exportNwb(source, options, file, work) : [];
+        const parts = isNwb ? {} : await exportPlain(source, options, file, work);
+        const provenance = provenanceOf({
+          job: 'export',
+          options,
+          inputs: [...recording.files, ...more],
+          outputs: outputs.map((path) => basename(path)),
+        });
+        writeNewFile(sidecar, (append) => append(sidecarText({ ...parts, provenance })));
       });
-      writeAtomically(outputs[1], (append) => append(sidecarText({ ...parts, provenance })));
       const { channels, start, end } = source.excerpt;
       const result = {
         file: out,

@@ -1,9 +1,7 @@
 // Gathers what goes into an NWB file, and writes it.
-import { rmSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { trialFilesIn } from '../../formats/alf/trials';
 import { locationsOfStream } from '../../formats/channelLocations';
-import { temporaryBeside } from '../../formats/containers/atomicWrite';
-import { renamePatiently } from '../../formats/containers/rename';
 import { uuidOf, writeNwbFile } from '../../formats/nwb/writer';
 import { InputError } from '../../model/errors';
 import type { Work } from '../../model/progress';
@@ -118,16 +116,10 @@ export async function exportNwb(
       contents.trials?.ids,
     ]),
   );
-  const temporary = temporaryBeside(out);
-  try {
-    await withNarrowestTypes((typeOf) =>
-      writeNwbFile(temporary, identifier, (writer) =>
-        writeNwb(writer, { ...contents, identifier }, typeOf, work),
-      ),
-    );
-    renamePatiently(temporary, out);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
+  await withNarrowestTypes((typeOf) =>
+    writeNwbFile(out, identifier, (writer) =>
+      writeNwb(writer, { ...contents, identifier }, typeOf, work),
+    ),
+  );
   return inputs;
 }

@@ -1,8 +1,6 @@
 // Alyx tokens cross the network in the clear. They go no further than that, and their own store.
-import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
-import { temporaryBeside } from '../../formats/containers/atomicWrite';
+import { writeAtomically } from '../../formats/containers/atomicWrite';
 import { readText } from '../../formats/containers/files';
-import { renamePatiently } from '../../formats/containers/rename';
 import { InputError } from '../../model/errors';
 import { parsedJson } from '../values';
 import { holdsToken, type Message } from './wire';
@@ -52,13 +50,5 @@ export function readTokenFile(path: string): Message {
 
 /** Readable by its owner alone from the first byte. */
 export function writeTokenFile(path: string, token: Message): void {
-  const temporary = temporaryBeside(path);
-  const descriptor = openSync(temporary, 'wx', 0o600);
-  try {
-    writeFileSync(descriptor, JSON.stringify(token.values));
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
-  renamePatiently(temporary, path);
+  writeAtomically(path, (append) => append(JSON.stringify(token.values)), 0o600);
 }

@@ -4,20 +4,13 @@ import { existsSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { listFolder } from '../../formats/containers/files';
+import { isRunning } from '../../formats/containers/owner';
 import { InputError } from '../../model/errors';
 import { FOLDERS } from './folders';
 
 const RENEW_MILLISECONDS = 5000;
 /** For a holder on another machine, or one whose process number has been used again. */
 const STALE_MILLISECONDS = 10 * 60_000;
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
 
 export class FolderLock {
   private readonly path: string;

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { fileFinder, fileSize } from '../../formats/containers/files';
 import { readJson } from '../../formats/containers/json';
 import { npyBytes, openNpy, readNpy } from '../../formats/containers/npy';
+import { finishReplacing } from '../../formats/containers/replace';
 import { InputError } from '../../model/errors';
 import type { Picture, Region } from './pictures';
 
@@ -65,6 +66,7 @@ export function referenceFolderAbove(folder: string, label: string): string | un
 }
 
 export function readReference(folder: string, label: string): Reference | undefined {
+  finishReplacing(join(folder, `frames_${label}.npy`));
   const [path, notes] = ['npy', 'json'].map((ending) =>
     fileFinder(folder)(`frames_${label}.${ending}`),
   );

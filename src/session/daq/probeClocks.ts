@@ -1,8 +1,9 @@
 // When each sample of a probe was taken, on the DAQ's clock.
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { clockMap } from '../../analysis/clockAlignment';
 import { fileSize } from '../../formats/containers/files';
 import { npyBytes, openNpy, readNpyNumbers } from '../../formats/containers/npy';
+import { finishResults } from '../../formats/containers/replace';
 import { parseStem, stemOf } from '../../formats/spikeglx/names';
 import type { Work } from '../../model/progress';
 import type { Recording } from '../../model/recording';
@@ -87,6 +88,7 @@ export function savedSampleTimes(
   stream: Stream,
 ): SampleTimes | undefined {
   const path = join(folder, 'alf', fileNameOf(label));
+  finishResults(dirname(path));
   if (!fileSize(path)) return undefined;
   const values = [...readNpyNumbers(openNpy(path))];
   const [samples, seconds] = [0, 1].map((column) => values.filter((_, at) => at % 2 === column));

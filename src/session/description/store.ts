@@ -9,10 +9,10 @@ import {
   rmSync,
   statSync,
 } from 'node:fs';
-import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { writeAtomically, writeNewFile } from '../../formats/containers/atomicWrite';
 import { explainFileError, fileSize } from '../../formats/containers/files';
+import { isAbandoned, thisProcess } from '../../formats/containers/owner';
 import { type Cancellation, InputError } from '../../model/errors';
 
 export const LOCK_WAIT_SECONDS = 15;
@@ -64,11 +64,15 @@ export async function withLock<T>(
 ): Promise<T> {
   const lock = lockOf(path);
   // ibllib parses a lock that it has waited for as JSON.
-  const holder = { datetime: new Date().toISOString(), hostname: hostname(), id: randomUUID() };
+  const holder = { datetime: new Date().toISOString(), ...thisProcess(), id: randomUUID() };
   const contents = JSON.stringify(holder);
   const deadline = Date.now() + 1000 * waitSeconds;
   cancellation.throwIfAborted();
   while (!tryToLock(lock, contents)) {
+    if (isAbandoned(lock)) {
+      rmSync(lock, { force: true });
+      continue;
+    }
     if (Date.now() >= deadline) {
       throw new InputError(
         `${lock}: another program has held this lock for ${waitSeconds} s. ` +

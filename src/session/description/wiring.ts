@@ -1,5 +1,6 @@
 // Channel maps: which named signal is on which input of the DAQ.
 import { messageOf } from '../../model/errors';
+import { parseJson } from '../../model/json';
 import { parseYaml } from './parse';
 import { nearest } from './spelling';
 import { entriesOf, entryOf, type Finding, isEmpty, nodeAt, textAt, type TreeNode } from './tree';
@@ -43,7 +44,7 @@ function channelOfPin(pin: string, section: string, system: string): number | 'g
 
 function jsonFault(text: string): Finding | undefined {
   try {
-    JSON.parse(text);
+    parseJson(text);
     return undefined;
   } catch (error) {
     const start = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? 0);
@@ -109,7 +110,7 @@ export function parseWiring(text: string): Wiring {
 export function parseTimelineInputs(text: string): Wiring {
   const fault = jsonFault(text);
   if (fault) return { channels: [], findings: [fault] };
-  const meta = JSON.parse(text) as { inputs?: unknown } | null;
+  const meta = parseJson(text) as { inputs?: unknown } | null;
   const inputs = [meta?.inputs].flat() as (Record<string, unknown> | null | undefined)[];
   const channels = inputs.flatMap((input) => {
     const { name, arrayColumn, daqChannelID } = input ?? {};

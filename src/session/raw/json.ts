@@ -1,15 +1,8 @@
 // JSON as Python writes it, with bare NaN and Infinity.
 
+export { parsePythonJson } from '../../model/json';
+
 export type JsonObject = Record<string, unknown>;
-
-const STRING_OR_NON_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity/g;
-
-/** Numbers that are not finite become null. */
-export function parsePythonJson(text: string): unknown {
-  return JSON.parse(
-    text.replace(STRING_OR_NON_FINITE, (word) => (word[0] === '"' ? word : 'null')),
-  );
-}
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
