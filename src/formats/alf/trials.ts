@@ -103,6 +103,9 @@ export function readTrialTable(path: string): Trials {
   const trials: Trials = { times: new Map(), values: new Map(), onOtherClock: new Set() };
   table.headings.forEach((name, column) => {
     const texts = table.rows.map((row) => textAt(row, column));
+    if (name === '' && !texts.some(Boolean)) return;
+    if (name !== '' && trials.values.has(name))
+      throw new InputError(`${path}: two columns are called ${name}. Remove or rename one.`);
     trials.values.set(
       name,
       texts.map((text) => text ?? UNKNOWN),

@@ -53,6 +53,7 @@ export async function writeFolderAtomically<T>(
     finishFolder(folder);
     return result;
   } catch (error) {
+    if (error instanceof InputError) error.message = error.message.split(staging).join(folder);
     throw explainFileError(error, folder);
   } finally {
     if (existsSync(staging)) rmSync(staging, { recursive: true, force: true });

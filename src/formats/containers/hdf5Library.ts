@@ -47,17 +47,27 @@ interface Call {
   diagnostics: string;
   /** Why a read was denied to it. */
   refusal?: string;
+  /** The library's own words for a failed write leave out the cause. */
+  diskFault?: unknown;
   mayOpen?: string;
   view?: FileView;
 }
 
 const ERRNO = { accessDenied: 2, inputOutput: 29 };
+/** By Emscripten's numbers. */
+const WRITE_FAULTS: Record<number, string> = {
+  19: 'your quota is used up',
+  22: 'it would be larger than the disk allows',
+  51: 'the disk is full',
+};
 const STANDARD_ERROR = 2;
 const MAX_DIAGNOSTIC_CHARACTERS = 16_384;
 
 /** The innermost reason of the first error. Later errors only follow from it. */
-function failureOf({ diagnostics, refusal }: Call): string | undefined {
+function failureOf({ diagnostics, refusal, diskFault }: Call): string | undefined {
   if (refusal) return refusal;
+  const { errno = 0 } = (diskFault ?? {}) as { errno?: number };
+  if (errno in WRITE_FAULTS) return WRITE_FAULTS[errno];
   if (!diagnostics) return undefined;
   const [firstStack] = diagnostics.split('HDF5-DIAG').filter(Boolean);
   const reasons = [...firstStack.matchAll(/\(\): (.*)/g)];
@@ -162,7 +172,12 @@ export class Hdf5Library {
     };
     system.write = (descriptor, heap, at, length, position) => {
       if (!this.call || descriptor.fd !== STANDARD_ERROR) {
-        return write(descriptor, heap, at, length, position);
+        try {
+          return write(descriptor, heap, at, length, position);
+        } catch (error) {
+          if (this.call) this.call.diskFault ??= error;
+          throw error;
+        }
       }
       if (this.call.diagnostics.length < MAX_DIAGNOSTIC_CHARACTERS) {
         this.call.diagnostics += Buffer.from(heap.buffer, at, length).toString('latin1');

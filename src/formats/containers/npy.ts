@@ -60,9 +60,10 @@ function readStored(file: NpyFile, { start, count }: Rows): NpyValues {
   const width = valueCount(shape.slice(1));
   const size = bytesPerValue(type);
   const values = new STORAGE[type](count * width);
+  if (values.length === 0) return values;
   const bytes = Buffer.from(values.buffer);
   withFile(path, (open) => {
-    if (!file.isFortranOrder || count === shape[0]) {
+    if (!file.isFortranOrder || count === (shape[0] ?? 1)) {
       open.readInto(bytes, dataOffset + start * width * size);
       return;
     }

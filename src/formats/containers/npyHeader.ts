@@ -39,6 +39,7 @@ export interface NpyFile extends NpyLayout {
 
 const MAGIC = Buffer.from('\x93NUMPY', 'latin1');
 const MAX_NPY_HEADER_BYTES = 2 ** 16;
+const MAX_EMPTY_LENGTH = 2 ** 24;
 const ALIGNMENT_BYTES = 64;
 
 export function bytesPerValue(type: NpyType): number {
@@ -68,10 +69,14 @@ export function parseHeader(path: string, head = readHead(path, MAX_NPY_HEADER_B
   const [, byteOrder, code] = /'descr'\s*:\s*'([<>|=]?)([^']*)'/.exec(text) ?? [];
   const type = (Object.keys(CODES) as NpyType[]).find((each) => CODES[each] === code);
   if (!type) return refuse(`it holds ${code ? `the type ${code}` : 'records'}, not plain numbers`);
+  const shape = (lengths.match(/\d+/g) ?? []).map(Number);
+  // The file's size vouches for no length of an empty array.
+  if (shape.includes(0) && valueCount(shape.filter(Boolean)) > MAX_EMPTY_LENGTH)
+    refuse('its shape is damaged');
   return {
     path,
     type,
-    shape: (lengths.match(/\d+/g) ?? []).map(Number),
+    shape,
     isFortranOrder: order === 'True',
     isBigEndian: byteOrder === '>',
     dataOffset,

@@ -1,6 +1,7 @@
 // Flat Parquet tables, by column.
 import {
   type AsyncBuffer,
+  type FileMetaData,
   parquetMetadataAsync,
   parquetReadObjects,
   parquetSchema,
@@ -9,6 +10,7 @@ import { type ColumnSource, parquetWriteBuffer } from 'hyparquet-writer';
 import { InputError, messageOf } from '../../model/errors';
 import { explainFileError, fileSize, isFileFault, withFile } from './files';
 import type { Rows } from './npy';
+import { checkPages } from './parquetPages';
 
 const MAX_TABLE_CELLS = 50_000_000;
 
@@ -72,6 +74,30 @@ function asNumbers(values: unknown[]): Float64Array | undefined {
   return Float64Array.from(values, (value) => Number(value ?? NaN));
 }
 
+async function checkColumns(
+  file: AsyncBuffer,
+  metadata: FileMetaData,
+  names: string[],
+): Promise<void> {
+  const groups = metadata.row_groups;
+  const rows = groups.reduce((sum, group) => sum + Math.abs(Number(group.num_rows)), 0);
+  if (rows !== Number(metadata.num_rows)) throw new Error('its counts of rows disagree');
+  for (const group of groups) {
+    for (const { meta_data: column } of group.columns) {
+      if (!column || !names.includes(column.path_in_schema[0])) continue;
+      const [name, ...within] = column.path_in_schema;
+      const start = Number(column.dictionary_page_offset || column.data_page_offset);
+      const chunk = await file.slice(start, start + Number(column.total_compressed_size));
+      checkPages(new Uint8Array(chunk), column, {
+        isOptional: metadata.schema.some(
+          (each) => each.name === name && each.repetition_type !== 'REQUIRED',
+        ),
+        mostValues: within.length > 0 ? MAX_TABLE_CELLS : Number(group.num_rows),
+      });
+    }
+  }
+}
+
 /** Reads only the columns and rows that are asked for: all by default. */
 export async function readParquet(
   path: string,
@@ -89,8 +115,11 @@ export async function readParquet(
     if (count * columns.length > MAX_TABLE_CELLS) {
       throw new Error(`it is past the limit of ${MAX_TABLE_CELLS} cells`);
     }
+    await checkColumns(file, metadata, columns);
     const range = { rowStart: start, rowEnd: start + count };
     const records = await parquetReadObjects({ file, metadata, columns, ...range });
+    if (records.length !== count)
+      throw new Error(`it holds ${records.length} of its ${count} rows`);
     const table: ParquetTable = { rows, columns: new Map(), metadata: new Map() };
     for (const name of columns) {
       const values = records.map((record): unknown => record[name]);

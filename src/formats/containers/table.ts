@@ -47,7 +47,27 @@ function separatorOf(text: string): string {
 
 /** Lower case, without spaces, underscores or a unit in brackets. */
 export function headingKey(heading: string): string {
-  return heading.toLowerCase().replace(/[([].*[)\]]|[\s_-]/g, '');
+  return heading.toLowerCase().replace(/[([].{0,200}[)\]]|[\s_-]/g, '');
+}
+
+/** R writes no heading over its row numbers. */
+function withRowNumbers(table: Table): Table {
+  const { headings, rows } = table;
+  const isNumbered = ({ cells }: Row, at: number): boolean =>
+    cells.length === headings.length + 1 && cells[0] === String(at + 1) && cells.at(-1) !== '';
+  const hasNumbers = headings.length > 0 && rows.length > 1 && rows.every(isNumbered);
+  return hasNumbers ? { ...table, headings: ['', ...headings] } : table;
+}
+
+/** A surplus cell means that others stand under the wrong headings. */
+function checkedWidths(table: Table): Table {
+  const { path, headings, rows } = table;
+  const wide = rows.find(({ cells }) => cells.slice(headings.length).some(Boolean));
+  if (!wide || headings.length === 0) return table;
+  throw new InputError(
+    `${path}: line ${wide.line} has more cells than there are headings. ` +
+      'Head every column, and quote any cell that holds the separator.',
+  );
 }
 
 /** The heading is the first row with one of `keys`. Titles above it and # comments are skipped. */
@@ -56,15 +76,23 @@ export function readTable(path: string, keys: string[]): Table {
     .replace(/\r\n?/g, '\n')
     .replace(/^"?sep=."?$/im, '');
   const text = `${whole.replace(COMMENT, '')}\n`;
-  const separator = separatorOf(text);
-  const rows = rowsIn(text, separator);
   const isHeading = ({ cells }: Row): boolean =>
     cells.some((cell) => keys.includes(headingKey(cell)));
-  const at = rows.findIndex(isHeading);
-  // NumPy writes its heading as a comment.
-  const comments = whole.match(COMMENT)?.flatMap((line) => rowsIn(`${line.slice(1)}\n`, separator));
-  const heading = rows[at] ?? comments?.findLast(isHeading);
-  return { path, headings: heading?.cells ?? [], rows: rows.slice(at + 1) };
+  const splitAt = (separator: string): Table => {
+    const rows = rowsIn(text, separator);
+    const at = rows.findIndex(isHeading);
+    // NumPy writes its heading as a comment.
+    const comments = whole
+      .match(COMMENT)
+      ?.flatMap((line) => rowsIn(`${line.slice(1)}\n`, separator));
+    const heading = rows[at] ?? comments?.findLast(isHeading);
+    return { path, headings: heading?.cells ?? [], rows: rows.slice(at + 1) };
+  };
+  const separator = separatorOf(text);
+  const table = splitAt(separator);
+  if (separator !== ',') return checkedWidths(withRowNumbers(table));
+  // In a single column, commas can only mark decimals.
+  return checkedWidths(table.headings.length === 1 ? splitAt('\t') : table);
 }
 
 /** The first of `keys` that heads a column, or -1. */

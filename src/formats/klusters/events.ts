@@ -18,7 +18,7 @@ export function readEventFile(path: string): Events {
     .toString()
     .split(/\r\n?|\n/)
     .flatMap((line, at) => {
-      const [, time, label] = /^\s*(\S+)(.*)$/.exec(line) ?? [];
+      const [, time, label] = /^[ \t]*([^ \t]+)(.*)$/.exec(line.trim()) ?? [];
       if (time === undefined) return [];
       const seconds = parseDecimal(time) / 1000;
       if (Number.isFinite(seconds)) return [{ seconds, label: label.trim() }];

@@ -152,9 +152,9 @@ export class NwbWriter {
   }
 }
 
-/** Creates the file, has `write` fill it, and flushes it. */
+/** Creates the file, has `write` fill it, and flushes it. Errors name `shownPath`. */
 export async function writeNwbFile(
-  path: string,
+  { path, shownPath }: { path: string; shownPath: string },
   identifier: string,
   write: (writer: NwbWriter) => void,
 ): Promise<void> {
@@ -168,7 +168,9 @@ export async function writeNwbFile(
     }
   } catch (error) {
     if (!(error instanceof Hdf5Error)) throw error;
-    throw new InputError(`${path}: it cannot be written (${error.message}). Check the free space.`);
+    throw new InputError(
+      `${shownPath}: it cannot be written (${error.message}). Check the free space.`,
+    );
   }
   const descriptor = openSync(path, 'r+');
   try {

@@ -119,6 +119,39 @@ export function noteJob(
   }
 }
 
+const isText = (value: unknown): boolean => typeof value === 'string';
+const areNumbers = (value: unknown): boolean =>
+  Array.isArray(value) && value.every(Number.isFinite);
+
+function isUse(use: unknown): boolean {
+  if (!isObject(use)) return false;
+  const { path, stream = '', channels = [], units = [], seconds = [0, 0] } = use;
+  return (
+    [path, stream].every(isText) &&
+    [channels, units, seconds].every(areNumbers) &&
+    (seconds as number[]).length === 2
+  );
+}
+
+function isRun(run: unknown): boolean {
+  return (
+    isObject(run) &&
+    isText(run.job) &&
+    isObject(run.options) &&
+    Array.isArray(run.outputs) &&
+    run.outputs.every(isText)
+  );
+}
+
+function isEntry(stored: object): stored is Entry {
+  const { id, time, paper, analysis, use, run } = stored as Record<string, unknown>;
+  return (
+    [id, time, paper, analysis].every(isText) &&
+    (use === undefined || isUse(use)) &&
+    (run === undefined || isRun(run))
+  );
+}
+
 export function readEntries(project: string, warnings: string[]): Entry[] {
   const path = logFileOf(project);
   const entries = new Map<string, Entry>();
@@ -135,7 +168,8 @@ export function readEntries(project: string, warnings: string[]): Entry[] {
     if (!isObject(stored) || stored.version !== LOG_VERSION)
       throw new InputError(`${path}: line ${at + 1} is of an unknown version. Update Headstage.`);
     if (Array.isArray(stored.removes)) for (const id of stored.removes) entries.delete(String(id));
-    else entries.set(String(stored.id), stored as unknown as Entry);
+    else if (isEntry(stored)) entries.set(stored.id, stored);
+    else warnings.push(`${path}: line ${at + 1} is damaged, and is left out.`);
   }
   return [...entries.values()];
 }

@@ -14,14 +14,24 @@ export interface Recorded {
   provenance: Provenance;
 }
 
+function isProvenance(record: unknown): record is Provenance {
+  if (!isObject(record) || record.format !== PROVENANCE_FORMAT) return false;
+  const { options, inputs, outputs } = record;
+  return (
+    isObject(options) &&
+    Array.isArray(inputs) &&
+    inputs.every((input) => isObject(input) && typeof input.path === 'string') &&
+    Array.isArray(outputs) &&
+    outputs.every((name) => typeof name === 'string')
+  );
+}
+
 function provenanceIn(file: string): Provenance | undefined {
   if (fileSize(file) === undefined) return undefined;
   try {
     const stored = readJson(file);
     const record = isObject(stored) && isObject(stored.provenance) ? stored.provenance : stored;
-    return isObject(record) && record.format === PROVENANCE_FORMAT
-      ? (record as unknown as Provenance)
-      : undefined;
+    return isProvenance(record) ? record : undefined;
   } catch (error) {
     if (isFileFault(error)) return undefined;
     throw error;

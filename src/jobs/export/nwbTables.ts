@@ -95,7 +95,8 @@ export function unitRowsOf(
     columns.push({
       name: columnNamed(name, columns),
       description: `The sorting's column ${name}.`,
-      values: valuesOf(texts),
+      // As in the table of units, 3,7 may be a list and stays text.
+      values: texts.some((text) => text.includes(',')) ? texts : valuesOf(texts),
     });
   }
   const peaks = units.map((unit) => {

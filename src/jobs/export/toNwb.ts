@@ -17,8 +17,9 @@ import { type FACT_OPTIONS, factsOf } from './facts';
 import { type NwbContents, VOLTS_PER_UNIT, writeNwb } from './nwb';
 import { trialRowsOf, unitRowsOf } from './nwbTables';
 
-type Options = OptionsOf<typeof FACT_OPTIONS> &
-  Partial<Record<'sorting' | 'trials' | 'stream' | 'steps' | 'sidecarFolder', string>>;
+type Options = OptionsOf<typeof FACT_OPTIONS> & { out: string } & Partial<
+    Record<'sorting' | 'trials' | 'stream' | 'steps' | 'sidecarFolder', string>
+  >;
 
 /** A TimeSeries has one conversion for all its channels. */
 function withOneGain(excerpt: Excerpt): Excerpt {
@@ -45,7 +46,7 @@ function companionsOf(recording: Recording, main: Stream, range: TimeRange): Exc
 export async function exportNwb(
   source: { recording: Recording; excerpt: Excerpt; range: TimeRange; warnings: string[] },
   options: Options,
-  out: string,
+  temporary: string,
   work: Work,
 ): Promise<string[]> {
   const { recording, excerpt, range, warnings } = source;
@@ -117,7 +118,7 @@ export async function exportNwb(
     ]),
   );
   await withNarrowestTypes((typeOf) =>
-    writeNwbFile(out, identifier, (writer) =>
+    writeNwbFile({ path: temporary, shownPath: options.out }, identifier, (writer) =>
       writeNwb(writer, { ...contents, identifier }, typeOf, work),
     ),
   );

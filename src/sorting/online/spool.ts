@@ -1,5 +1,7 @@
 // Labelled spikes wait on disk, so that memory does not grow while a recording is followed.
 import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { explainFileError } from '../../formats/containers/files';
 import type { LabelledSpike } from './electrode';
 
 /** The sample, the id and the electrode come before the features. */
@@ -30,7 +32,11 @@ export class Spool {
 
   private flush(): void {
     const bytes = new Uint8Array(this.buffer.buffer, 0, 8 * this.buffered * this.width);
-    for (let done = 0; done < bytes.length;) done += writeSync(this.descriptor, bytes, done);
+    try {
+      for (let done = 0; done < bytes.length;) done += writeSync(this.descriptor, bytes, done);
+    } catch (error) {
+      throw explainFileError(error, dirname(this.path));
+    }
     this.buffered = 0;
   }
 

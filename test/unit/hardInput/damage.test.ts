@@ -13,7 +13,7 @@ import { ROUNDS } from './support';
 const CASES = 8 * ROUNDS;
 const HEAP_MEGABYTES = 512;
 /** Far above any case's time: it only tells a hang. */
-const HANG_MILLISECONDS = 20_000;
+const HANG_MILLISECONDS = 5_000;
 
 /** Adds to `results`, and returns the case at which the child died, if it did. */
 async function runChild(names, first, results) {
@@ -30,8 +30,12 @@ async function runChild(names, first, results) {
   );
   const [closed, errors] = [once(child, 'close'), text(child.stderr)];
   let current, timer;
-  const note = (fault) =>
-    results[current.name].faults.push(`seed ${current.seed}, ${current.what}: ${fault}`);
+  function note(fault) {
+    const told = `seed ${current.seed}, ${current.what}: ${fault}`;
+    results[current.name].faults.push(told);
+    // A long run tells of each fault as it comes.
+    if (ROUNDS > 1) console.error(`FAULT ${current.name}, ${told}`);
+  }
   for await (const line of createInterface(child.stdio[3])) {
     const { started, ended } = JSON.parse(line);
     clearTimeout(timer);

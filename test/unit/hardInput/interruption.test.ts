@@ -16,7 +16,8 @@ import { NOT_ON_DISK, WRITERS } from './writers';
 
 /** They take seconds, so only a longer run has them. */
 const SLOW = ['simulate'];
-const HIDDEN = /(^|[\\/])\./;
+/** A download keeps its part, to go on from it. */
+const HIDDEN = /(^|[\\/])\.|\.partial$/;
 /** What tells of the runs so far, and so differs after a repeat. */
 const HISTORY =
   /\.lock$|prev_alignments|earlier_alignments|replaced[\\/]|headstage-(batch|process)/;
@@ -28,7 +29,7 @@ const jobOf = (title) => title.split(',')[0];
 function stateOf(folder) {
   const digestOf = (name) => {
     const bytes = readFileSync(join(folder, name));
-    if (/\.nwb$|SHA256SUMS/.test(name)) return bytes.length;
+    if (/\.(nwb|cmcr|cmtr)$|SHA256SUMS/.test(name)) return bytes.length;
     const isDated = /\.(json|html|md)$/.test(name);
     const lasting = isDated
       ? bytes
@@ -140,9 +141,9 @@ describe('a job that is killed, or whose disk fills', function () {
           });
           assert.match(JSON.stringify(failure ?? output), /disk is full/);
           assert.equal(failure?.name ?? 'InputError', 'InputError');
-          assert.doesNotMatch(failure?.message ?? '', /\.partial|^A file/);
+          assert.doesNotMatch(failure?.message ?? '', /[0-9a-f]{8}\.partial|^A file/);
           assert.deepEqual(
-            filesIn(folder).filter((name) => name.includes('.partial')),
+            filesIn(folder).filter((name) => /(^|[\\/])\.[^\\/]*\.partial/.test(name)),
             [],
           );
         });

@@ -32,6 +32,7 @@ import { idle, runJob, valuesOf } from '../../support/jobs';
 import { writeOldFile } from '../../support/rig/songFiles';
 import { sample } from '../../support/samples';
 import { FACTS } from '../../support/sharing';
+import { writeSortedRun } from '../../support/sortedRun';
 import { nrrdBytes, TOY_TREE } from '../atlas/support';
 import { EPHYS_FILES } from '../description/support';
 import { copyTo, stored, writeFiles } from './support';
@@ -170,10 +171,8 @@ export const SUBJECTS = {
     read: async (path) => [await recording(path), await units(path)],
     only: /\.nwb$/,
     async make(folder) {
-      const [path, sorting, out] = ['clean.bin', 'sorted', 'a.nwb'].map((name) =>
-        join(folder, name),
-      );
-      const trials = writeFiles(stored(folder), { 'trials.csv': TRIALS });
+      const { recording: path, folder: sorting } = writeSortedRun(folder, { seconds: 0.2 });
+      const [out, trials] = [join(folder, 'a.nwb'), writeFiles(folder, { 'trials.csv': TRIALS })];
       await runJob('export', { path, to: 'nwb', out, sorting, trials, ...FACTS });
       return out;
     },

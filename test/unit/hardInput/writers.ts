@@ -1,6 +1,6 @@
 // For each job that writes: how to make its inputs in a folder, which gives its options.
 // After a comma comes what sets a further case of the same job apart.
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { note, setActive } from '../../../src/jobs/bundle/log';
 import { writeCmos } from '../../../src/simulation/mcs';
@@ -201,7 +201,8 @@ export const WRITERS = {
   batch,
   async 'batch-task'(folder) {
     const { out } = await again('batch', batch)(folder);
-    const { run } = JSON.parse(readFileSync(join(out, 'headstage-batch.json'), 'utf8'));
+    const { run, items } = JSON.parse(readFileSync(join(out, 'headstage-batch.json'), 'utf8'));
+    rmSync(join(out, items[0].name), { recursive: true });
     return { path: out, run: run.id, task: 0 };
   },
   'install-command': (prefix) => ({ prefix }),
