@@ -18,6 +18,7 @@ export interface Table {
 const MISSING = /^(|n\/?a|nan|none|null)$/i;
 /** But not a spreadsheet's error, such as #REF!, which stands for a lost value. */
 const COMMENT = /^#(?![A-Z/0]+[!?]|N\/A).*$/gm;
+const MAX_HEADING_CHARACTERS = 256;
 const SNIFFED_LINES = 30;
 
 function rowsIn(text: string, separator: string): Row[] {
@@ -47,7 +48,10 @@ function separatorOf(text: string): string {
 
 /** Lower case, without spaces, underscores or a unit in brackets. */
 export function headingKey(heading: string): string {
-  return heading.toLowerCase().replace(/[([].{0,200}[)\]]|[\s_-]/g, '');
+  return heading
+    .slice(0, MAX_HEADING_CHARACTERS)
+    .toLowerCase()
+    .replace(/[([].*[)\]]|[\s_-]/g, '');
 }
 
 /** R writes no heading over its row numbers. */

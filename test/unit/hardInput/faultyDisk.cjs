@@ -1,22 +1,24 @@
 // Runs a job of the built product while its changes to the disk are watched.
 // As a program, it is killed at the given change.
-/* eslint-disable @typescript-eslint/no-require-imports */
 const fs = require('node:fs');
 const { default: serve } = require('../../../dist/requests.js');
 
 const FILLING = ['writeSync', 'writeFileSync', 'appendFileSync', 'copyFileSync'];
 const OTHERS = ['renameSync', 'rmSync'];
 
-/** `onChange` is told whether each change takes room. Returns `{ output }` or `{ failure }`. */
+/** `onChange` is told of each change, and whether it takes room. Returns `{ output }` or `{ failure }`. */
 async function runWatched({ name, options, logins }, onChange = () => undefined) {
   const real = { ...fs };
   let isWithin = false;
   for (const call of [...FILLING, ...OTHERS]) {
     fs[call] = (...args) => {
+      // A download comes in any number of blocks, so only its first counts.
+      const isNextBlock =
+        call === 'writeFileSync' && typeof args[0] === 'number' && fs.fstatSync(args[0]).size > 0;
       if (isWithin) return real[call](...args);
       isWithin = true;
       try {
-        onChange(FILLING.includes(call), args);
+        if (!isNextBlock) onChange({ call, args, fills: FILLING.includes(call) });
         return real[call](...args);
       } finally {
         isWithin = false;

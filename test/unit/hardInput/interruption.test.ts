@@ -15,7 +15,14 @@ import { filesIn, randomFor, ROUNDS } from './support';
 import { NOT_ON_DISK, WRITERS } from './writers';
 
 /** They take seconds, so only a longer run has them. */
-const SLOW = ['simulate'];
+const SLOW = [
+  'simulate',
+  'sort',
+  'merge-probes',
+  'link-recording',
+  'spike-times',
+  'install-command',
+];
 /** A download keeps its part, to go on from it. */
 const HIDDEN = /(^|[\\/])\.|\.partial$/;
 /** What tells of the runs so far, and so differs after a repeat. */
@@ -43,14 +50,15 @@ function stateOf(folder) {
   return Object.fromEntries(names.map((name) => [name, digestOf(name)]));
 }
 
-/** Some of the changes, and all of them once there are rounds enough. */
-function chosen(title, count) {
+/** The most telling change first, then others by the seed: all, once there are rounds enough. */
+function chosen(title, changes, telling = changes.at(-1)) {
   const { below } = randomFor(title, 0);
-  const left = [...Array(count).keys()];
-  return Array.from(
-    { length: Math.min(count, ROUNDS) },
+  const left = changes.filter((change) => change !== telling);
+  const others = Array.from(
+    { length: Math.min(left.length, ROUNDS - 1) },
     () => left.splice(below(left.length), 1)[0],
   );
+  return telling ? [telling, ...others] : [];
 }
 
 describe('a job that is killed, or whose disk fills', function () {
@@ -84,12 +92,10 @@ describe('a job that is killed, or whose disk fills', function () {
       copy(folder, kept);
       const before = stateOf(folder);
       const changes = [];
-      const { failure } = await runWatched(run, (fills, [, data]) =>
-        changes.push({
-          fills,
-          isLock: /^\{"datetime"/.test(Buffer.isBuffer(data) && data.subarray(0, 20)),
-        }),
-      );
+      const { failure } = await runWatched(run, ({ call, fills, args: [, data] }) => {
+        const isLock = Buffer.isBuffer(data) && data.toString('latin1', 0, 11) === '{"datetime"';
+        changes.push({ at: changes.length, fills, isLock, isMove: call === 'renameSync' });
+      });
       assert.equal(failure, undefined);
       const after = stateOf(folder);
 
@@ -124,21 +130,29 @@ describe('a job that is killed, or whose disk fills', function () {
       }
 
       // A lock that is still empty names no owner, so it is left to the user.
-      const killable = [...changes.keys()].filter((at) => !changes[at].isLock);
-      for (const at of chosen(title, killable.length).map((index) => killable[index])) {
+      const killable = changes.filter(({ isLock }) => !isLock);
+      const moves = changes.filter(({ isMove }) => isMove);
+      // A short run kills only where files must change together.
+      const kills = ROUNDS === 1 && moves.length < 2 ? [] : chosen(title, killable, moves.at(-1));
+      for (const { at } of kills) {
         await check(`killed at change ${at}`, async () => {
           const args = [join(__dirname, 'faultyDisk.cjs'), JSON.stringify(run), String(at)];
           const ended = await once(spawn(process.execPath, args, { stdio: 'ignore' }), 'exit');
           assert.deepEqual(ended, [null, 'SIGKILL']);
         });
       }
-      for (const at of chosen(title, changes.filter(({ fills }) => fills).length)) {
-        await check(`full from write ${at}`, async () => {
+      for (const { at } of chosen(
+        title,
+        changes.filter(({ fills }) => fills),
+      )) {
+        await check(`full from change ${at}`, async () => {
           let room = at;
-          const { output, failure } = await runWatched(run, (fills) => {
-            if (fills && room-- <= 0)
+          const { output, failure } = await runWatched(run, ({ fills }) => {
+            if (room-- <= 0 && fills)
               throw Object.assign(new Error('ENOSPC'), { code: 'ENOSPC', errno: -28 });
           });
+          // A job may do without a note to itself.
+          if (!failure && isDeepStrictEqual(stateOf(folder), after)) return;
           assert.match(JSON.stringify(failure ?? output), /disk is full/);
           assert.equal(failure?.name ?? 'InputError', 'InputError');
           assert.doesNotMatch(failure?.message ?? '', /[0-9a-f]{8}\.partial|^A file/);

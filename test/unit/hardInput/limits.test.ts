@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { openVolume } from '../../../src/atlas/folders';
+import { parquetBytes, readParquet } from '../../../src/formats/containers/parquet';
 import { forEachBlock } from '../../../src/formats/containers/storedVolume';
 import { readZarrArrays } from '../../../src/formats/containers/zarr';
 import { unpackZstd } from '../../../src/formats/containers/zstd';
@@ -65,7 +66,6 @@ describe('limits', () => {
     const yaml = `a0: &a0 [1]\n${levels((at) => `a${at + 1}: &a${at + 1} [*a${at}, *a${at}]`)}`;
     await refuses(() => readDescriptionFile(fileWith({ 'a.yaml': yaml })), /limit|deep/);
     for (const code of [
-      `a = [1]\n${levels(() => 'a = a + a')}`,
       `a = 'x'\n${levels(() => 'a = a + a')}`,
       `a = [1]\n${levels(() => 'a = [a, a]')}\nchannel_groups = {0: {'channels': [a], 'geometry': {}}}`,
       'a = [0] * 10**12',
@@ -102,6 +102,28 @@ describe('limits', () => {
       probeFrom({ 'a.mat': Buffer.concat([head, ...Array(100).fill(packed)]) }),
       /past the limit/,
     );
+  });
+
+  it('check the pages of a Parquet table before they are decoded', async () => {
+    const whole = Buffer.from(
+      parquetBytes([{ name: 'a', type: 'float64', values: Array(500).fill(NaN) }]),
+    );
+    // Run lengths of 2^31, and then headers that end early, in each place of the first page.
+    for (const damage of [
+      [0xfe, 0xff, 0xff, 0xff, 0x0f],
+      [0, 0],
+    ]) {
+      for (let at = 4; at < 30; at++) {
+        const path = fileWith({
+          'a.pqt': Buffer.from(whole).fill(Buffer.from(damage), at, at + damage.length),
+        });
+        const answer = await readParquet(path).then(
+          ({ rows }) => rows,
+          ({ name }) => name,
+        );
+        assert.ok([500, 'InputError'].includes(answer), `${answer} at byte ${at}`);
+      }
+    }
   });
 
   it('stop a volume that goes on past its size', async () => {

@@ -29,6 +29,10 @@ describe('typed tables', () => {
     assert.throws(() => timesIn('go,go\n1,2\n', 'go'), /two columns are called go/);
   });
 
+  it('pass over a title of a million brackets', () => {
+    assert.deepEqual(readPoints(fileWith(`${'('.repeat(1e6)}\nx,y,z\n1,2,3\n`)), [[1, 2, 3]]);
+  });
+
   it("never cut an event's time at a space between thousands", () => {
     assert.throws(() => readEventFile(fileWith('1\u00a0031,5\tstop\n')), /not a time/);
   });
