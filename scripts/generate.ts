@@ -23,11 +23,11 @@ interface Manifest {
 const EXPLORER_CONDITIONS: Record<ItemKind, string> = {
   session: 'explorerResourceIsFolder',
   sorting:
-    'explorerResourceIsFolder || resourceFilename =~ /^spikes?[._](times|clusters).*\\.npy$|\\.clu(\\.\\d+)?$|\\.cmt[re]$/i',
+    'explorerResourceIsFolder || resourceFilename =~ /^params\\.py$|^spikes?[._](times|clusters).*\\.npy$|\\.clu(\\.\\d+)?$|\\.cmt[re]$/i',
   description:
     'resourceFilename =~ /^_ibl_experiment\\.description.*\\.ya?ml$|@.+\\.ya?ml$|\\.wiring\\.json$/i',
   recording:
-    'resourceFilename =~ /\\.(rh[ds]|int|c?bin|meta|cm[ct][re]|h5|raw|spk|dat|oebin|continuous|openephys|nwb)$|(spike_list|electrode_burst_list|neuralMetrics)\\.csv$/i',
+    'resourceFilename =~ /\\.(rh[ds]|int|c?bin|meta|cm[ct][re]|h5|raw|spk|dat|oebin|continuous|openephys|nwb|tdms)$|(spike_list|electrode_burst_list|neuralMetrics)\\.csv$/i',
   cochlea: 'resourceFilename =~ /\\.aedat$/i',
   fish: 'resourceFilename =~ /_metadata\\.json$|_(behavior|stimulus)_log\\.\\w+$/i',
   result: 'resourceFilename =~ /\\.qc\\.json$/i',
@@ -102,8 +102,9 @@ function manifest(): string {
   const { menus } = contributes;
   menus['headstage.explorer'] = withJobs(
     menus['headstage.explorer'],
-    menuItems((kind, names) =>
-      names ? `resourceFilename =~ /${names}/i` : EXPLORER_CONDITIONS[kind],
+    menuItems(
+      (kind, names) =>
+        EXPLORER_CONDITIONS[kind] + (names ? ` && resourceFilename =~ /${names}/i` : ''),
     ),
   );
   menus['view/item/context'] = withJobs(

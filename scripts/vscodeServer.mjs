@@ -63,10 +63,10 @@ function installServer() {
 
 /**
  * Starts a server on loopback, behind a token, with the given extension packages installed.
- * @param {{ profile: string, packages: string[], env?: Record<string, string> }} options
+ * @param {{ profile: string, packages: string[], env?: Record<string, string>, isRestricted?: boolean }} options
  * @returns {Promise<{ address: (folder: string) => string, pid: number, stop: () => void }>}
  */
-export async function startServer({ profile, packages, env = {} }) {
+export async function startServer({ profile, packages, env = {}, isRestricted = false }) {
   installServer();
   const token = randomUUID();
   const tokenFile = join(profile, 'token');
@@ -84,7 +84,8 @@ export async function startServer({ profile, packages, env = {} }) {
   run(process.execPath, [...server, ...installs, '--force'], { env: serverEnv, stdio: 'pipe' });
 
   const listen = ['--host', '127.0.0.1', '--port', '0', '--connection-token-file', tokenFile];
-  const child = spawn(process.execPath, [...server, ...listen, '--disable-workspace-trust'], {
+  const trust = isRestricted ? [] : ['--disable-workspace-trust'];
+  const child = spawn(process.execPath, [...server, ...listen, ...trust], {
     env: serverEnv,
     detached: true,
   });

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import * as vscode from 'vscode';
-import { showFailure } from './notifications';
+import { showFailure, withoutIcons } from './notifications';
 import { RECORDING_VIEW_TYPES } from './recordingEditors';
 import type { Services } from './services';
 
@@ -20,7 +20,7 @@ export async function openRecordingCommand(services: Services, given?: vscode.Ur
       { path, options: services.openOptions },
       { subject: path },
     );
-    const choices = found.map((file) => ({ label: relative(path, file), file }));
+    const choices = found.map((file) => ({ label: withoutIcons(relative(path, file)), file }));
     const choice =
       choices.length === 1
         ? choices[0]

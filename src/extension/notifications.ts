@@ -7,9 +7,23 @@ export function withoutLinks(text: string): string {
   return text.replaceAll('](', ']\u200b(');
 }
 
+/** Quick picks and the status bar draw $(name) as an icon. */
+export function withoutIcons(text: string): string {
+  return text.replaceAll('$(', '\\$(');
+}
+
 export function showFailure(error: unknown): void {
   if (error instanceof CancelledError) return;
   void vscode.window.showErrorMessage(withoutLinks(messageOf(error)));
+}
+
+/** Offers texts from a file. */
+export async function pickText(
+  texts: string[],
+  options: vscode.QuickPickOptions,
+): Promise<string | undefined> {
+  const rows = texts.map((text) => ({ label: withoutIcons(text), text }));
+  return (await vscode.window.showQuickPick(rows, options))?.text;
 }
 
 export interface Watched {

@@ -131,8 +131,6 @@ export class RecordingPanel {
       case 'describeAsFlat':
         await vscode.commands.executeCommand('vscode.openWith', this.uri, FLAT_VIEW_TYPE);
         return void this.panel.dispose();
-      case 'reopenWithAnotherEditor':
-        return vscode.commands.executeCommand('workbench.action.reopenWithEditor');
     }
   }
 

@@ -5,7 +5,7 @@ import { csvLines } from '../jobs/tableCsv';
 import type { WindowQuery } from '../model/traceRequests';
 import type { FileFromView } from '../model/viewFiles';
 import type { Snapshot } from '../workers/tasks';
-import { withProgress } from './notifications';
+import { withoutIcons, withProgress } from './notifications';
 import type { Services } from './services';
 
 const PICTURE_ENDINGS = ['png', 'svg', 'gif'];
@@ -26,7 +26,7 @@ export async function askWhereToSave(
 }
 
 export function confirmSaved(path: string): void {
-  vscode.window.setStatusBarMessage(`Saved ${basename(path)}`, 5000);
+  vscode.window.setStatusBarMessage(`Saved ${withoutIcons(basename(path))}`, 5000);
 }
 
 /** `inputs` are the files that must not be replaced. */

@@ -30,8 +30,14 @@ export function registerWalkthrough(context: vscode.ExtensionContext): vscode.Di
   async function tryOnDemo(name: string): Promise<void> {
     const step = STEPS.get(name);
     if (!step) return;
+    // As a preview, the walkthrough would give way to what the step opens.
+    await executeCommand('workbench.action.keepEditor');
+    // A focused step takes the release of each prompt's Enter, and then the next prompt's focus.
+    await executeCommand('workbench.action.focusStatusBar');
+    await executeCommand('workbench.action.focusActiveEditorGroup');
     // A second click waits for the demo that the first is writing.
     const folder = await (finding ??= demoFolder(context).finally(() => (finding = undefined)));
+    await executeCommand('setContext', `headstage.tried.${name}`, true);
     await executeCommand(step[0], vscode.Uri.file(join(folder, step[1])));
   }
 

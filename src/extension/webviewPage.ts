@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
+import { REOPEN_COMMAND } from '../model/viewFiles';
 
 /** The hash of no text: the toolkit tests for :focus-visible with an empty style element. */
 const EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='";
@@ -11,7 +12,12 @@ export function loadPage(webview: vscode.Webview, extensionUri: vscode.Uri, view
     webview.asWebviewUri(vscode.Uri.joinPath(root, `${view}.${ending}`)).toString();
   const nonce = randomUUID();
   const policy = `default-src 'none'; style-src ${webview.cspSource} ${EMPTY_STYLE}; script-src 'nonce-${nonce}'`;
-  webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [root] };
+  webview.options = {
+    enableScripts: true,
+    enableForms: false,
+    enableCommandUris: [REOPEN_COMMAND],
+    localResourceRoots: [root],
+  };
   webview.html = `<!doctype html>
 <html lang="en">
   <head>

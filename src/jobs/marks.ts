@@ -6,6 +6,7 @@ import { BAD_CHANNELS_KEY, LINE_NAMES_KEY, pairsText } from '../formats/spikeglx
 import { metaTextWith } from '../formats/spikeglx/write';
 import { updateStreamNotes } from '../formats/streamNotes';
 import { InputError } from '../model/errors';
+import { SAMPLED_FILES } from '../model/inventory';
 import type { Recording } from '../model/recording';
 import { canFilter, CHANNEL_FAULTS, type ChannelFault, type Stream } from '../model/stream';
 import { defineJob } from './job';
@@ -63,6 +64,7 @@ export const markChannels = defineJob({
   name: 'mark-channels',
   title: 'Mark Bad Channels',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: 'Mark channels as dead, noisy or outside the brain, for every later step.',
   options: {
     ...RECORDING_OPTIONS,
@@ -146,6 +148,7 @@ export const nameLines = defineJob({
   name: 'name-lines',
   title: 'Name Sync Bits and Lines',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: 'Give names to sync bits, digital lines or channels.',
   options: {
     ...RECORDING_OPTIONS,

@@ -4,6 +4,7 @@ import { finishReplacing } from '../formats/containers/replace';
 import { type Parts, readSidecar, type Sidecar } from '../formats/sidecar';
 import { homeOf } from '../formats/streamNotes';
 import { InputError } from '../model/errors';
+import { SAMPLED_FILES } from '../model/inventory';
 import type { Work } from '../model/progress';
 import { STEP_EXAMPLES } from '../model/stepNames';
 import { canFilter } from '../model/stream';
@@ -51,11 +52,12 @@ const OPTIONS = {
     type: 'text',
     placeholder: 'LIST',
     default: '',
+    isAskedWhen: {},
     help: `Steps to apply in order, from ${Object.values(STEP_EXAMPLES).join(', ')}.`,
   },
   out: {
     type: 'path',
-    placeholder: 'FILE',
+    placeholder: 'FILE.bin',
     pathKind: 'new file',
     isAsked: true,
     help: 'The result: FILE.bin, or FILE.cbin to compress it. Needed unless --in-place.',
@@ -281,6 +283,7 @@ export const preprocess = defineJob({
   name: 'preprocess',
   title: 'Preprocess a Recording',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: 'Clean, cut or join recordings, and write the result as int16.',
   options: OPTIONS,
   writes: true,

@@ -1,5 +1,6 @@
 import { csvText } from '../formats/containers/csv';
 import { InputError } from '../model/errors';
+import { SAMPLED_FILES } from '../model/inventory';
 import { MAX_READ_VALUES } from '../model/limits';
 import type { Recording } from '../model/recording';
 import { STEP_EXAMPLES } from '../model/stepNames';
@@ -55,6 +56,7 @@ export const read = defineJob({
   name: 'read',
   title: 'Read Samples',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: "Print a window of samples in the stream's unit.",
   options: {
     ...RECORDING_OPTIONS,

@@ -2,6 +2,7 @@
 import { isObject, readSidecar, type Sidecar, sidecarFault } from '../formats/sidecar';
 import { homeOf } from '../formats/streamNotes';
 import { InputError } from '../model/errors';
+import { SAMPLED_FILES } from '../model/inventory';
 import { plural, significant } from '../model/text';
 import { defineJob } from './job';
 import { openOptionsOf, RECORDING_OPTIONS, withRecording } from './selection';
@@ -57,6 +58,7 @@ export const sourceSample = defineJob({
   name: 'source-sample',
   title: 'Find the Source of a Sample',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: 'Map a sample of a preprocessed file back to the file and sample it came from.',
   options: {
     ...RECORDING_OPTIONS,

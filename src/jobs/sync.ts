@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { npyBytes } from '../formats/containers/npy';
 import { InputError } from '../model/errors';
+import { SAMPLED_FILES } from '../model/inventory';
 import type { Work } from '../model/progress';
 import type { Recording } from '../model/recording';
 import { listSome, plural, significant } from '../model/text';
@@ -162,6 +163,7 @@ export const sync = defineJob({
   name: 'sync',
   title: 'Find Edges and Align Clocks',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: "Find the edges of every line, and align a recording's clocks by their shared pulses.",
   writes: true,
   options: {

@@ -141,8 +141,7 @@ export type ArrayToHost =
   | { type: 'showTraces'; place: Place }
   | { type: 'showUnits' }
   | { type: 'locateRecording' }
-  | { type: 'choosePlateMap' }
-  | { type: 'reopenWithAnotherEditor' };
+  | { type: 'choosePlateMap' };
 
 export type ArrayToView =
   /** Sent again when the files have been opened anew. */

@@ -22,3 +22,6 @@ export interface Inventory {
   /** False if the workspace has more folders than are searched. */
   isComplete: boolean;
 }
+
+/** Recordings other than those that only list spikes or metrics. */
+export const SAMPLED_FILES = /(?<!\.spk|\.csv)$/i;

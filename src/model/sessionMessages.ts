@@ -81,8 +81,7 @@ export type SessionToHost =
   | { type: 'save'; as: 'json' | 'html' }
   | { type: 'openTrial'; task: number; trial: number }
   | { type: 'cursor' | 'showDaq'; seconds: number }
-  | { type: 'frame'; camera: string; frame: number }
-  | { type: 'reopenWithAnotherEditor' };
+  | { type: 'frame'; camera: string; frame: number };
 
 export function clockText({ name, main }: Clock): string {
   return name === main ? `${name} clock` : `${name} clock, not the session's ${main} clock`;

@@ -33,8 +33,7 @@ export type ToHost =
   | { type: 'cancel'; slot: string }
   | { type: 'savePng'; bytes: Uint8Array }
   | { type: 'saveCsv'; window: WindowQuery }
-  | { type: 'describeAsFlat' }
-  | { type: 'reopenWithAnotherEditor' };
+  | { type: 'describeAsFlat' };
 
 export type ToView =
   | { type: 'select'; selection: ChannelSelection }

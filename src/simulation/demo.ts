@@ -10,7 +10,7 @@ import { writeIntan } from './intan';
 import { writeCmos } from './mcs';
 import { writeCmosResults } from './mcsResults';
 import { writeSession } from './session';
-import { neuralSource } from './source';
+import { neuralSource, type SampleSource, uniformAt } from './source';
 import { apMicrovoltsPerStep, writeSpikeGlx } from './spikeglx';
 
 interface Settings {
@@ -26,6 +26,9 @@ interface Demo {
 
 const RATE_HZ = 30_000;
 const AXION_RATE_HZ = 12_500;
+const DEAD_CHANNEL = 40;
+const NOISY_CHANNEL = 250;
+const NOISE_STEPS = 120;
 
 function intanDemo(folder: string, { seed, cancellation }: Settings): string {
   const path = join(folder, DEMO_FILES.intan);
@@ -47,9 +50,22 @@ function intanDemo(folder: string, { seed, cancellation }: Settings): string {
   return path;
 }
 
+/** So that a check has something to find. */
+function withBadChannels(source: SampleSource, channels: number, seed: number): SampleSource {
+  return (start, count) => {
+    const steps = source(start, count);
+    for (let frame = 0; frame < count; frame++) {
+      const noise = uniformAt(seed + 9, start + frame, NOISY_CHANNEL) - 0.5;
+      steps[frame * channels + DEAD_CHANNEL] = 0;
+      steps[frame * channels + NOISY_CHANNEL] += NOISE_STEPS * noise;
+    }
+    return steps;
+  };
+}
+
 function spikeGlxDemo(folder: string, { seed, cancellation }: Settings): string {
   const signal = { channels: 384, sampleRate: RATE_HZ, microvoltsPerStep: apMicrovoltsPerStep() };
-  const source = neuralSource({ ...signal, seed });
+  const source = withBadChannels(neuralSource({ ...signal, seed }), signal.channels, seed);
   const samples = 1.5 * RATE_HZ;
   return writeSpikeGlx(folder, {
     samples,
@@ -108,7 +124,7 @@ const DEMOS: Demo[] = [
     about: 'Intan: 16 channels with mains hum, stimulation, a digital line and a gap',
     write: intanDemo,
   },
-  { about: 'SpikeGLX: a Neuropixels 1.0 probe, AP and LF, with a sync wave', write: spikeGlxDemo },
+  { about: 'SpikeGLX: a Neuropixels 1.0 probe, AP and LF, with a sync wave, a dead channel and a noisy one', write: spikeGlxDemo },
   { about: 'MCS CMOS-MEA: 16 x 16 sensors', write: cmosDemo },
   { about: 'MCS CMOS-MEA: its spikes, units and averages', write: cmosResultsDemo },
   { about: 'Axion: the voltage of two wells', write: axionRawDemo },

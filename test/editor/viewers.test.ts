@@ -53,7 +53,7 @@ describeSamples('the cochlea view', () => {
     const path = join(scratchFolder(), 'camera.aedat');
     writeFileSync(path, '#!AER-DAT4.0\r\n');
     view = await open(path);
-    assert.match(await view.frame.locator('.fault').textContent(), /AEDAT 4 is not read/);
+    assert.match(await view.frame.getByRole('alert').textContent(), /AEDAT 4 is not read/);
   });
 });
 

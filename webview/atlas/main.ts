@@ -4,6 +4,7 @@ import type { FromAtlasView, ToAtlasView } from '../../src/model/atlasMessages';
 import type { Failure } from '../../src/model/errors';
 import { button } from '../shared/controls';
 import { type Child, element, showInstead } from '../shared/dom';
+import { showFailure } from '../shared/failure';
 import { host } from './host';
 import { Page } from './page';
 import type { Given } from './store';
@@ -33,8 +34,7 @@ function alert(text?: string): Child {
 
 function show(): void {
   const showText = (): HTMLElement => action('Show the Plan as Text', { type: 'showText' });
-  if (planFault)
-    return showInstead('This plan cannot be shown', alert(planFault.message), showText());
+  if (planFault) return showFailure('plan', planFault.message, showText());
   if (state.type === 'loading') {
     showInstead('Reading the atlas…', element('progress', { value: String(state.fraction) }));
     return document.body.setAttribute('aria-busy', 'true');

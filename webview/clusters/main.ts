@@ -5,6 +5,7 @@ import { DEFAULT_RULES } from '../../src/model/sortingRules';
 import { parseDecimal } from '../../src/model/text';
 import { button, textField } from '../shared/controls';
 import { element, showInstead } from '../shared/dom';
+import { action, showFailure } from '../shared/failure';
 import { host } from './host';
 import { Page } from './page';
 
@@ -36,19 +37,19 @@ function rateForm(): HTMLElement {
   );
 }
 
-function showFailure(message: string): void {
-  const lacksRate = message.endsWith('Give --sample-rate.');
+function showUnreadable(message: string): void {
+  const cause = message.replace(/ Give --sample-rate\.$/, '');
+  const retry = action('Try Again', () => host.postMessage({ type: 'retry' }));
+  if (cause === message) return showFailure('sorting', message, retry);
   showInstead(
-    lacksRate ? 'At what rate was this recorded?' : 'This sorting cannot be opened',
-    element('p', { role: 'alert' }, message.replace(/ Give --sample-rate\.$/, '')),
-    lacksRate
-      ? rateForm()
-      : button('Try Again', 'Try Again', () => host.postMessage({ type: 'retry' }), 'secondary'),
+    'At what rate was this recorded?',
+    element('p', { role: 'alert' }, cause),
+    rateForm(),
   );
 }
 
 host.onMessage((message) => {
-  if (message.type === 'unreadable') showFailure(message.failure.message);
+  if (message.type === 'unreadable') showUnreadable(message.failure.message);
   if (message.type === 'rules') {
     rules = message.rules;
     if (page) page.store.rules = rules;

@@ -1,37 +1,18 @@
 import '../../media/shared.css';
 import '../../media/cards.css';
 import '../../media/mea.css';
-import { button } from '../shared/controls';
-import { element, showInstead } from '../shared/dom';
+import { action, showFailure } from '../shared/failure';
 import { host } from './host';
 import { Page } from './page';
 
 let page: Page | undefined;
 
-function showFailure(message: string): void {
-  const reopen = button(
-    'Open with Another Editor',
-    'Open with Another Editor',
-    () => host.postMessage({ type: 'reopenWithAnotherEditor' }),
-    'secondary',
-  );
-  const retry = button(
-    'Try Again',
-    'Try Again',
-    () => host.postMessage({ type: 'ready' }),
-    'secondary',
-  );
-  showInstead(
-    'This plate or array cannot be opened',
-    element('p', { role: 'alert' }, message),
-    element('div', { class: 'group' }, retry, reopen),
-  );
-}
+const retry = action('Try Again', () => host.postMessage({ type: 'ready' }));
 
 host.onMessage((message) => {
   switch (message.type) {
     case 'unreadable':
-      return showFailure(message.failure.message);
+      return showFailure('plate or array', message.failure.message, retry);
     case 'plateMap':
       // The same table may be chosen again because it has changed.
       if (page) page.store.revision++;

@@ -4,6 +4,7 @@ import type { FromProbeView, ProbeScene, ToProbeView } from '../../src/model/pro
 import { connect } from '../shared/connection';
 import { button } from '../shared/controls';
 import { element, showInstead } from '../shared/dom';
+import { showFailure } from '../shared/failure';
 import type { Choices } from './model';
 import { Page } from './page';
 
@@ -46,11 +47,7 @@ host.onMessage((message) => {
   if (message.type === 'scene') showScene(message.scene);
   else if (message.type === 'values') page?.showValues(message.values, message.failure);
   else if (message.type === 'select') page?.showSelection(message.channels);
-  else if (message.type === 'unreadable')
-    showInstead(
-      'This probe cannot be shown',
-      element('p', { role: 'alert' }, message.failure.message),
-    );
+  else if (message.type === 'unreadable') showFailure('probe', message.failure.message);
 });
 
 document.body.setAttribute('aria-busy', 'true');

@@ -15,6 +15,7 @@ import { parseDecimal } from '../../src/model/text';
 import { connect } from '../shared/connection';
 import { button, textField } from '../shared/controls';
 import { badge, element, table } from '../shared/dom';
+import { showFailure } from '../shared/failure';
 import { svgOf } from '../shared/svg';
 
 const STATE_VERSION = 1;
@@ -153,13 +154,8 @@ function pageOf(report: RecordingReport): HTMLElement[] {
 }
 
 host.onMessage((message) => {
-  const parts =
-    message.type === 'report'
-      ? pageOf(message.report)
-      : [
-          element('h1', {}, 'This report cannot be shown'),
-          element('p', { role: 'alert' }, message.message),
-        ];
+  if (message.type !== 'report') return showFailure('report', message.message);
+  const parts = pageOf(message.report);
   document.body.replaceChildren(element('div', { class: 'plain-page quality' }, ...parts));
   document.body.setAttribute('aria-busy', 'false');
 });

@@ -1,19 +1,13 @@
 import '../../media/shared.css';
 import '../../media/session.css';
-import { button } from '../shared/controls';
-import { type Child, element } from '../shared/dom';
+import { showInstead } from '../shared/dom';
+import { action, showFailure } from '../shared/failure';
 import { host, state } from './host';
 import { SessionPage } from './page';
 
 let page: SessionPage | undefined;
 
-function showPlain(...content: Child[]): void {
-  document.body.replaceChildren(element('div', { class: 'plain-page' }, ...content));
-}
-
-function action(text: string, type: 'rerun' | 'reopenWithAnotherEditor'): HTMLElement {
-  return button(text, text, () => host.postMessage({ type }), 'secondary');
-}
+const retry = action('Try Again', () => host.postMessage({ type: 'rerun' }));
 
 host.onMessage((message) => {
   if (message.type === 'frame') return page?.video.receive(message);
@@ -25,18 +19,9 @@ host.onMessage((message) => {
     page.show(message.report, message.isSaved);
     return;
   }
-  showPlain(
-    element('h1', {}, 'This session cannot be shown'),
-    element('p', { role: 'alert' }, message.failure.message),
-    element(
-      'div',
-      { class: 'group' },
-      action('Try Again', 'rerun'),
-      action('Open with Another Editor', 'reopenWithAnotherEditor'),
-    ),
-  );
+  showFailure('session', message.failure.message, retry);
 });
 
-showPlain(element('p', { role: 'status' }, 'Reading the session…'));
+showInstead('Reading the session…');
 document.body.setAttribute('aria-busy', 'true');
 host.postMessage({ type: 'ready', criteria: state.criteria });

@@ -6,7 +6,8 @@ import type { FileFromView } from '../../src/model/viewFiles';
 import type { ViewerContents, ViewerToHost, ViewerToView } from '../../src/model/viewerMessages';
 import { connect } from './connection';
 import { Deck, type DeckState } from './deck';
-import { element, setText } from './dom';
+import { changeDetector, element, setText } from './dom';
+import { action, failureParts } from './failure';
 import type { Range } from './panels';
 import { type Part, warningStrip } from './parts';
 import { zoomed } from './plotGestures';
@@ -39,7 +40,8 @@ export abstract class Viewer<
   private strips: Part[] = [];
   private cards: Card[] = [];
   private readonly supplier: Supplier<Requests>;
-  private readonly fault = element('p', { class: 'fault', role: 'alert' });
+  private readonly fault = element('div', { class: 'plain-page' });
+  private readonly hasNewFault = changeDetector();
   private readonly grid = element('div', { class: 'cards' });
   private readonly status = element('span', { class: 'message', role: 'status' });
   private readonly facts = element('span', { class: 'summary' });
@@ -109,6 +111,14 @@ export abstract class Viewer<
     this.redraw();
   }
 
+  private drawFault(failure = ''): void {
+    this.fault.hidden = !failure;
+    if (!this.hasNewFault(failure)) return;
+    const heading = element('h1', {}, 'This file cannot be opened');
+    const retry = action('Try Again', () => this.reload());
+    this.fault.replaceChildren(heading, ...failureParts(failure, retry));
+  }
+
   private drawPage(): void {
     const { supplier, cards } = this;
     supplier.want([this.changes, this.wanted()], async (ask) => {
@@ -124,7 +134,7 @@ export abstract class Viewer<
     }
     this.grid.className = enlarged ? 'cards enlarged' : 'cards';
     for (const part of [...this.strips, ...cards]) part.draw();
-    setText(this.fault, supplier.failure ?? '');
+    this.drawFault(supplier.failure);
     setText(this.status, supplier.isBusy ? 'Reading…' : this.message);
     setText(this.facts, this.contents ? this.summary(this.contents) : '');
     this.showBusy([supplier, ...cards.map((card) => card.supplier)].some((each) => each?.isBusy));

@@ -2,8 +2,8 @@ import '../../media/shared.css';
 import '../../media/traces.css';
 import type { Failure } from '../../src/model/errors';
 import type { RecordingInfo } from '../../src/model/recording';
-import { button } from '../shared/controls';
 import { element, showInstead } from '../shared/dom';
+import { action, failureParts, showFailure } from '../shared/failure';
 import { host } from '../shared/host';
 import { headerSections } from './headerPanel';
 import { showPlace } from './navigation';
@@ -12,21 +12,12 @@ import { followCursor, followSelection } from './sharedSelection';
 
 let page: Page | undefined;
 
-function showFailure({ name, message }: Failure): void {
-  const reopen = (): void => host.postMessage({ type: 'reopenWithAnotherEditor' });
+function showUnreadable({ name, message }: Failure): void {
+  if (name !== 'UnknownFormatError') return showFailure('recording', message);
   const describe = (): void => host.postMessage({ type: 'describeAsFlat' });
-  const isForeign = name === 'UnknownFormatError';
   showInstead(
-    isForeign ? 'This is not a recording that Headstage knows' : 'This recording cannot be opened',
-    element('p', { role: 'alert' }, message),
-    button(
-      'Open with Another Editor',
-      'Open with Another Editor',
-      reopen,
-      isForeign ? 'primary' : 'secondary',
-    ),
-    ' ',
-    isForeign && button('Open as Flat Binary', 'Open as Flat Binary', describe, 'secondary'),
+    'This is not a recording that Headstage knows',
+    ...failureParts(message, action('Open as Flat Binary', describe)),
   );
 }
 
@@ -42,7 +33,7 @@ function showRecording(title: string, info: RecordingInfo): void {
 
 host.onMessage((message) => {
   if (message.type === 'recording') showRecording(message.title, message.info);
-  else if (message.type === 'unreadable') showFailure(message.failure);
+  else if (message.type === 'unreadable') showUnreadable(message.failure);
   else if (message.type === 'cursor' && page)
     followCursor(page.store, message.clock, message.seconds);
   else if (message.type === 'reveal' && page) showPlace(page.store, message.place);

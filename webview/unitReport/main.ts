@@ -4,12 +4,10 @@ import type { UnitReportToView } from '../../src/model/clusterMessages';
 import { countsText, percentPassing, type QcReport } from '../../src/model/qc';
 import { connect } from '../shared/connection';
 import { button } from '../shared/controls';
-import { type Child, element, table } from '../shared/dom';
+import { badge, type Child, element, table } from '../shared/dom';
+import { showFailure } from '../shared/failure';
 
 const host = connect<'ready' | 'open', UnitReportToView>();
-
-const badge = (outcome: string): HTMLElement =>
-  element('span', { class: `outcome ${outcome}` }, outcome);
 
 function contentOf({ subject, outcome, rule, notes, checks }: QcReport): Child[] {
   const rows = checks.map((check) => [
@@ -28,10 +26,8 @@ function contentOf({ subject, outcome, rule, notes, checks }: QcReport): Child[]
 }
 
 host.onMessage((message) => {
-  const content =
-    'report' in message
-      ? contentOf(message.report)
-      : [element('p', { role: 'alert' }, message.failure)];
+  if (!('report' in message)) return showFailure('report', message.failure);
+  const content = contentOf(message.report);
   document.body.replaceChildren(element('div', { class: 'plain-page' }, ...content));
 });
 host.postMessage('ready');

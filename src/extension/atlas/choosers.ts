@@ -4,7 +4,7 @@ import * as vscode from 'vscode';
 import { probeNameOf } from '../../formats/channelLocations';
 import type { Choosable } from '../../model/atlasMessages';
 import type { PlanEdit, PlannedProbe } from '../../model/atlasPlan';
-import { withoutIcons } from '../jobs/prompts';
+import { withoutIcons } from '../notifications';
 import { pickProbe } from '../probe/pickers';
 import type { Services } from '../services';
 import { pathForPlan } from './planDocument';

@@ -6,6 +6,7 @@ import type { Scans } from '../../jobs/sortingClocks';
 import type { LoadedEvents } from '../../model/clusterMessages';
 import type { EventSource, SortingEvents } from '../../model/sortingEvents';
 import { withProgress } from '../notifications';
+import { pickText } from '../notifications';
 import type { Services } from '../services';
 import type { ClusterDocument } from './document';
 
@@ -65,7 +66,7 @@ export class ClusterEvents {
     });
     const table = picked?.[0].fsPath;
     if (!table) return null;
-    const column = await vscode.window.showQuickPick(await this.namesIn(table), {
+    const column = await pickText(await this.namesIn(table), {
       title: 'Which column holds the times, in seconds?',
       // The file dialog hands the focus back to the view a moment after it has closed.
       ignoreFocusOut: true,

@@ -3,7 +3,7 @@ import { dirname, relative } from 'node:path';
 import * as vscode from 'vscode';
 import { CLUSTER_VIEW_TYPES } from '../../model/clusterMessages';
 import { InputError } from '../../model/errors';
-import { showFailure } from '../notifications';
+import { showFailure, withoutIcons } from '../notifications';
 import type { RecordingEditors } from '../recordingEditors';
 import type { Services } from '../services';
 import { ClusterDocument } from './document';
@@ -21,7 +21,7 @@ async function openSorting(services: Services, given?: vscode.Uri): Promise<void
   const path = (given ?? (await vscode.window.showOpenDialog(dialog))?.[0])?.fsPath;
   if (!path) return;
   const files = await services.pool.run('findSortings', { path }, { subject: path });
-  const choices = files.map((file) => ({ label: relative(path, file), file }));
+  const choices = files.map((file) => ({ label: withoutIcons(relative(path, file)), file }));
   const choice =
     choices.length === 1
       ? choices[0]

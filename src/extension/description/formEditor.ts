@@ -6,6 +6,7 @@ import { InputError, messageOf } from '../../model/errors';
 import { changeForEntry, formOf } from '../../session/description/form';
 import { copySummary, pendingStubs, sessionNameOf } from '../../session/description/stubs';
 import { sessionOf } from '../../session/description/surroundings';
+import { pickText } from '../notifications';
 import type { DescriptionChanges } from './changes';
 import { editFor } from './documents';
 
@@ -13,7 +14,7 @@ import { editFor } from './documents';
 async function pickFor({ label, kind, text, suggestions }: FormField): Promise<string | undefined> {
   const names = kind === 'names' ? text.split(', ').filter((name) => name !== '') : [];
   const choices = suggestions.filter((name) => !names.includes(name));
-  const picked = await vscode.window.showQuickPick(choices, { title: label });
+  const picked = await pickText(choices, { title: label });
   return picked && [...names, picked].join(', ');
 }
 

@@ -1,11 +1,18 @@
 // Each job as a command and as a task.
 import * as vscode from 'vscode';
 import { contributes } from '../../../package.json';
-import { commandIdOf } from '../../jobs/job';
+import { commandIdOf, type JobDescription } from '../../jobs/job';
+import { InputError } from '../../model/errors';
 import type { Item } from '../../model/inventory';
-import { showFailure, withProgress } from '../notifications';
+import { showFailure, withoutLinks, withProgress } from '../notifications';
 import { promptForBatch } from '../sharing/batchPrompts';
-import { type Pickers, promptForOptions } from './prompts';
+import {
+  hasListedOptions,
+  type Pickers,
+  promptForOptions,
+  reviewOptions,
+  withLabels,
+} from './prompts';
 import { announce, JobProblems } from './results';
 import { type Finished, type JobRunner, type Options, subjectOf } from './runner';
 import { JobTasks, TASK_TYPE } from './tasks';
@@ -36,15 +43,30 @@ export function registerJobs(
   async function runWithPrompts(name: string, subject?: string): Promise<void> {
     const answered = name === 'batch' ? await promptForBatch(runner, items) : {};
     if (!answered) return;
-    const options = await promptForOptions(
-      await runner.describe(name),
-      subject,
-      items,
-      pickers,
-      answered,
-    );
-    if (!options) return;
-    const finished = await run(name, options);
+    const job = await runner.describe(name);
+    const options = await promptForOptions(job, subject, items, pickers, answered);
+    if (options) await runAndShow(job, options);
+  }
+
+  /** A refusal keeps the answers, so that one slip does not cost them all. */
+  async function offerToChange(
+    job: JobDescription,
+    options: Options,
+    error: InputError,
+  ): Promise<void> {
+    const message = withoutLinks(withLabels(error.message, job));
+    if (!(await vscode.window.showErrorMessage(message, 'Change Options'))) return;
+    const changed = await reviewOptions(job, options, pickers);
+    if (changed) await runAndShow(job, changed);
+  }
+
+  async function runAndShow(job: JobDescription, options: Options): Promise<void> {
+    const { name } = job;
+    const finished = await run(name, options).catch((error: unknown) => {
+      if (!(error instanceof InputError && hasListedOptions(job))) throw error;
+      offerToChange(job, options, error).catch(showFailure);
+    });
+    if (!finished) return;
     if (await views[name]?.(finished)) return;
     problems.set(
       `${name} ${subjectOf(finished.job, finished.options)}`,

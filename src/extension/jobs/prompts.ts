@@ -1,9 +1,11 @@
 // Asks for a job's options, as its definition describes them.
-import { basename, dirname, join, parse } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, parse, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { checkedOption, flagOf, type JobDescription, type OptionSpec } from '../../jobs/job';
 import { messageOf } from '../../model/errors';
 import type { Item } from '../../model/inventory';
+import { withoutIcons, withoutLinks } from '../notifications';
 import { type Options, subjectOf } from './runner';
 
 const DIALOG_FOR_BOTH = process.platform === 'darwin' || vscode.env.remoteName !== undefined;
@@ -16,9 +18,28 @@ function labelOf(name: string): string {
   return words[0].toUpperCase() + words.slice(1);
 }
 
-/** Quick picks draw $(name) as an icon. */
-export function withoutIcons(text: string): string {
-  return text.replaceAll('$(', '\\$(');
+/** Says a message's flags as the list of options does. */
+export function withLabels(message: string, job: JobDescription): string {
+  const names = new Map(Object.keys(job.options).map((name) => [flagOf(name), name]));
+  return message.replace(/(?<=^|\s)--[a-z-]+/g, (flag) => {
+    const name = names.get(flag);
+    return name ? `“${labelOf(name)}”` : flag;
+  });
+}
+
+/** The name for a job's output: its subject's, with the job's own and the ending that it needs. */
+function offeredName(job: JobDescription, spec: OptionSpec, options: Options): string | undefined {
+  const subject = subjectOf(job, options);
+  if (subject === undefined) return undefined;
+  const { name } = parse(subject);
+  if (spec.pathKind !== 'new file') return spec.folderEnding && name + spec.folderEnding;
+  const stated = /\.(.*)/.exec(spec.placeholder ?? '')?.[1] ?? '';
+  // As in `--to FORMAT --out FILE.FORMAT`.
+  const chooser = Object.keys(job.options).find((each) => job.options[each].placeholder === stated);
+  const ending = chooser ? shownValue(options[chooser]) : stated;
+  const mark = ending.startsWith(job.name) ? '' : `_${job.name.replaceAll(' ', '-')}`;
+  // Before the first dot, since SpikeGLX files are known by what follows it.
+  return name.replace(/(?=\.)|$/, mark) + (ending && `.${ending}`);
 }
 
 async function browse(
@@ -29,15 +50,15 @@ async function browse(
   const folder = near ?? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
   const defaultUri = folder === undefined ? undefined : vscode.Uri.file(folder);
   const { pathKind, help: title } = spec;
+  const name = typeof offered === 'string' ? offered : 'headstage-output';
+  const value = folder && resolve(folder, name);
   if (pathKind === 'new file') {
-    const ending = /\..*/.exec(spec.placeholder ?? '')?.[0] ?? '';
-    const named = folder && vscode.Uri.file(join(folder, `${basename(folder)}${ending}`));
-    return (await vscode.window.showSaveDialog({ title, defaultUri: named || undefined }))?.fsPath;
+    const named = value ? vscode.Uri.file(value) : undefined;
+    return (await vscode.window.showSaveDialog({ title, defaultUri: named }))?.fsPath;
   }
   if (pathKind === 'new folder') {
-    const value =
-      folder && join(folder, typeof offered === 'string' ? basename(offered) : 'headstage-output');
-    const valueSelection: [number, number] = [(folder?.length ?? -1) + 1, value?.length ?? 0];
+    const end = value?.length ?? 0;
+    const valueSelection: [number, number] = [end - basename(value ?? '').length, end];
     return vscode.window.showInputBox({
       prompt: title,
       value,
@@ -58,6 +79,11 @@ function activePath(): string | undefined {
   return hasFile && input.uri.scheme === 'file' ? input.uri.fsPath : undefined;
 }
 
+export function isOfferedFor(job: JobDescription, { kind, path }: Item): boolean {
+  const isTaken = job.takes?.includes(kind) ?? false;
+  return isTaken && (kind !== 'recording' || (job.onlyFiles?.test(path) ?? true));
+}
+
 /** Offers what the workspace holds, with whatever the open editor belongs to first. */
 async function pickSubject(
   job: JobDescription,
@@ -68,10 +94,7 @@ async function pickSubject(
   const isActive = (path: string): boolean =>
     path === active || (active?.startsWith(join(path, '/')) ?? false);
   const choices = all.then((items) => {
-    const fitting = items.filter(
-      ({ kind, path }) =>
-        job.takes?.includes(kind) && (kind !== 'recording' || (job.onlyFiles?.test(path) ?? true)),
-    );
+    const fitting = items.filter((item) => isOfferedFor(job, item));
     const listed = fitting.map(({ path, note }) => ({
       label: withoutIcons(vscode.workspace.asRelativePath(path)),
       description: withoutIcons(note),
@@ -102,8 +125,12 @@ async function askFor(
   if (spec.type === 'flag') return !(current ?? spec.default);
   if (spec.type.startsWith('path')) return browse(spec, near, current);
   const title = labelOf(name);
-  if (spec.choices)
-    return vscode.window.showQuickPick(spec.choices, { title, placeHolder: spec.help });
+  if (spec.choices) {
+    const rows = spec.choices.map((label) => ({ label, value: label }));
+    if (!spec.required && spec.default === undefined) rows.push({ label: 'Leave out', value: '' });
+    const how = { title, placeHolder: spec.help, ignoreFocusOut: true };
+    return (await vscode.window.showQuickPick(rows, how))?.value;
+  }
   return vscode.window.showInputBox({
     title,
     prompt: spec.help,
@@ -114,7 +141,7 @@ async function askFor(
         checkedOption(name, spec, text === '' ? undefined : text);
         return undefined;
       } catch (error) {
-        return messageOf(error);
+        return withoutLinks(messageOf(error).replace(flagOf(name), title));
       }
     },
   });
@@ -133,48 +160,58 @@ async function folderNear(path?: string): Promise<string | undefined> {
   return stat && stat.type & vscode.FileType.Directory ? path : dirname(path);
 }
 
-/** Asks for what is required, then lists the rest: Enter runs the job as it stands. */
-export async function promptForOptions(
+/** Undefined if the user backs out. */
+async function answerOption(
   job: JobDescription,
-  subject: string | undefined,
-  items: () => Promise<Item[]>,
+  name: string,
+  options: Options,
   pickers: Pickers,
-  answered: Options = {},
 ): Promise<Options | undefined> {
-  const ask: typeof askFor = (name, spec, current, near) =>
-    pickers[name]?.(near) ?? askFor(name, spec, current, near);
-  const specs = Object.entries(job.options);
-  const options: Options = { ...answered };
-  for (const [name, spec] of specs.filter(([, each]) => each.required ?? each.isAsked)) {
-    if (name in answered) continue;
-    const about = subjectOf(job, options) ?? subject;
-    const offered = about && spec.folderEnding && parse(about).name + spec.folderEnding;
-    options[name] = spec.positional
-      ? (subject ?? (await pickSubject(job, spec, items())))
-      : await ask(name, spec, offered, await folderNear(about));
-    if (!options[name]) return undefined;
-  }
-  for (const [name, spec] of specs) {
-    const wanted = Object.entries(spec.isAskedWhen ?? {});
-    if (wanted.length === 0 || wanted.some(([other, value]) => options[other] !== value)) continue;
-    const answer = await ask(name, spec, undefined);
-    if (answer === undefined) return undefined;
-    if (answer !== '') options[name] = answer;
-  }
-  const optional = specs.filter(([, spec]) => !spec.required && !spec.isAdvanced);
-  const path = subjectOf(job, options);
-  while (optional.length > 0) {
-    const rows = optional.map(([name, spec]) => ({
-      label: labelOf(name),
-      description: withoutIcons(
-        shownValue(options[name] ?? spec.default ?? (spec.type === 'flag' ? false : '')),
-      ),
-      detail: spec.help,
-      name,
-    }));
+  const spec = job.options[name];
+  const near = await folderNear(subjectOf(job, options));
+  const isNew = spec.pathKind?.startsWith('new');
+  const current = options[name] ?? (isNew ? offeredName(job, spec, options) : undefined);
+  const answer = await (pickers[name]?.(near) ?? askFor(name, spec, current, near));
+  if (answer === undefined) return undefined;
+  // The save dialog has asked whether to replace it.
+  const isReplaced =
+    spec.pathKind === 'new file' && 'overwrite' in job.options && existsSync(shownValue(answer));
+  return { [name]: answer === '' ? undefined : answer, ...(isReplaced && { overwrite: true }) };
+}
+
+function isRelevant({ isAskedWhen = {} }: OptionSpec, options: Options): boolean {
+  return Object.entries(isAskedWhen).every(([other, value]) => options[other] === value);
+}
+
+function isListed(spec: OptionSpec): boolean {
+  return !spec.isAdvanced && !(spec.required && spec.positional);
+}
+
+export function hasListedOptions(job: JobDescription): boolean {
+  return Object.values(job.options).some(isListed);
+}
+
+/** Lists the options: Enter runs the job as it stands. */
+export async function reviewOptions(
+  job: JobDescription,
+  given: Options,
+  pickers: Pickers,
+): Promise<Options | undefined> {
+  const options = { ...given };
+  for (;;) {
+    const rows = Object.entries(job.options)
+      .filter(([name, spec]) => isListed(spec) && (isRelevant(spec, options) || options[name]))
+      .map(([name, spec]) => ({
+        label: labelOf(name),
+        description: withoutIcons(
+          shownValue(options[name] ?? spec.default ?? (spec.type === 'flag' ? false : '')),
+        ),
+        detail: spec.help,
+        name,
+      }));
     const run = {
       label: '$(play) Run',
-      description: withoutIcons(vscode.workspace.asRelativePath(path ?? '')),
+      description: withoutIcons(vscode.workspace.asRelativePath(subjectOf(job, options) ?? '')),
       name: '',
     };
     const how = {
@@ -184,10 +221,34 @@ export async function promptForOptions(
     };
     const choice = await vscode.window.showQuickPick([run, ...rows], how);
     if (!choice) return undefined;
-    const { name } = choice;
-    if (name === '') break;
-    const value = await ask(name, job.options[name], options[name], await folderNear(path));
-    if (value !== undefined) options[name] = value === '' ? undefined : value;
+    if (choice.name === '') return options;
+    Object.assign(options, await answerOption(job, choice.name, options, pickers));
   }
-  return options;
+}
+
+/** Asks for what is required, then lists the rest. */
+export async function promptForOptions(
+  job: JobDescription,
+  subject: string | undefined,
+  items: () => Promise<Item[]>,
+  pickers: Pickers,
+  answered: Options = {},
+): Promise<Options | undefined> {
+  const specs = Object.entries(job.options);
+  const options: Options = { ...answered };
+  for (const [name, spec] of specs.filter(([, each]) => each.required ?? each.isAsked)) {
+    if (name in answered) continue;
+    if (spec.positional && spec.type !== 'text')
+      options[name] = subject ?? (await pickSubject(job, spec, items()));
+    else Object.assign(options, await answerOption(job, name, options, pickers));
+    if (!options[name]) return undefined;
+  }
+  for (const [name, spec] of specs) {
+    if (!spec.isAskedWhen || !isRelevant(spec, options)) continue;
+    const answer = await answerOption(job, name, options, pickers);
+    if (!answer) return undefined;
+    Object.assign(options, answer);
+  }
+  const hasChoices = specs.some(([, spec]) => isListed(spec) && !spec.required);
+  return hasChoices ? reviewOptions(job, options, pickers) : options;
 }

@@ -138,8 +138,6 @@ export class ArrayPanel {
         const path = await this.pickFile('A table of wells and treatments');
         return path && this.post({ type: 'plateMap', path });
       }
-      case 'reopenWithAnotherEditor':
-        return vscode.commands.executeCommand('workbench.action.reopenWithEditor');
     }
   }
 

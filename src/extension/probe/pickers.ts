@@ -1,6 +1,6 @@
 // Lists from which a probe and its wiring are chosen.
 import * as vscode from 'vscode';
-import { withoutIcons } from '../jobs/prompts';
+import { withoutIcons } from '../notifications';
 import type { Services } from '../services';
 
 interface Choice extends vscode.QuickPickItem {

@@ -9,6 +9,7 @@ import {
   type RecordingReport,
 } from '../../model/recordingQc';
 import { CHANNEL_FAULTS } from '../../model/stream';
+import { plural } from '../../model/text';
 import type { Outcome } from '../../jobs/job';
 import { showFailure } from '../notifications';
 import type { RecordingEditors } from '../recordingEditors';
@@ -68,7 +69,7 @@ export class QualityViews {
       return [fault, indices.join() || undefined];
     });
     const count = channels.filter(({ fault }) => fault).length;
-    const question = `Mark ${count} channels of ${report.subject.name} as bad?`;
+    const question = `Mark ${plural(count, 'channel')} of ${report.subject.name} as bad?`;
     const detail =
       'The marks go in its sidecar and replace any that are there. The recording itself is not changed.';
     if (!(await vscode.window.showInformationMessage(question, { modal: true, detail }, 'Mark')))
@@ -80,6 +81,6 @@ export class QualityViews {
       ...Object.fromEntries(lists),
     };
     await vscode.commands.executeCommand('headstage.markChannels', options);
-    vscode.window.setStatusBarMessage(`Marked ${count} channels`, 5000);
+    vscode.window.setStatusBarMessage(`Marked ${plural(count, 'channel')}`, 5000);
   }
 }

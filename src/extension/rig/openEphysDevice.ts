@@ -4,7 +4,7 @@ import { OpenEphys } from '../../rig/openEphys/client';
 import { findLiveRecording } from '../../rig/openEphys/liveRecording';
 import type { Mode, Parameter, Processor, RecordingSettings } from '../../rig/openEphys/replies';
 import { type Fields, isFiniteNumber } from '../../rig/values';
-import { withoutIcons } from '../jobs/prompts';
+import { withoutIcons } from '../notifications';
 import { type Actions, Device, type Row, textOf } from './device';
 import { askText, choose, confirm, inform, warn } from './questions';
 

@@ -3,8 +3,7 @@ import * as vscode from 'vscode';
 import { CancelledError } from '../../model/errors';
 import { parseDecimal } from '../../model/text';
 import type { Confirm } from '../../rig/values';
-import { withoutIcons } from '../jobs/prompts';
-import { withoutLinks } from '../notifications';
+import { withoutIcons, withoutLinks } from '../notifications';
 
 function answered<T>(answer: T | undefined): T {
   if (answer === undefined) throw new CancelledError();

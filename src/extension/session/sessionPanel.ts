@@ -11,6 +11,7 @@ import { sessionAround } from '../../session/folders';
 import type { WorkerPool } from '../../workers/pool';
 import { showFailure, type Watched, withProgress } from '../notifications';
 import type { RecordingEditors } from '../recordingEditors';
+import { confirmSaved } from '../saving';
 import type { Services } from '../services';
 import { cursors } from '../timeCursor';
 import { loadPage } from '../webviewPage';
@@ -122,8 +123,6 @@ export class SessionPanel {
         return this.save(message.as);
       case 'openTrial':
         return this.openTrial(message.task, message.trial);
-      case 'reopenWithAnotherEditor':
-        return vscode.commands.executeCommand('workbench.action.reopenWithEditor');
     }
   }
 
@@ -221,7 +220,7 @@ export class SessionPanel {
     await withProgress(`Saving ${basename(out)}`, (watched) =>
       this.services.jobPool.run('job', job, { ...watched, subject: out, writes: true }),
     );
-    vscode.window.setStatusBarMessage(`Saved ${basename(out)}`, 5000);
+    confirmSaved(out);
   }
 
   private async openTrial(taskIndex: number, trial: number): Promise<void> {

@@ -2,8 +2,9 @@
 import * as vscode from 'vscode';
 import { contributes } from '../../../package.json';
 import type { Item } from '../../model/inventory';
-import { withoutIcons } from '../jobs/prompts';
+import { isOfferedFor } from '../jobs/prompts';
 import type { JobRunner, Options } from '../jobs/runner';
+import { withoutIcons } from '../notifications';
 
 export async function promptForBatch(
   runner: JobRunner,
@@ -20,7 +21,7 @@ export async function promptForBatch(
     ignoreFocusOut: true,
   });
   if (!chosen) return undefined;
-  const fitting = (await items()).filter(({ kind }) => chosen.job.takes?.includes(kind));
+  const fitting = (await items()).filter((item) => isOfferedFor(chosen.job, item));
   const listed = fitting.map(({ path, note }) => ({
     label: withoutIcons(vscode.workspace.asRelativePath(path)),
     description: withoutIcons(note),

@@ -1,9 +1,8 @@
 // Logs what is opened and looked at while a paper's log is on, and shows that it is.
 import * as vscode from 'vscode';
 import { activeHeading, type Heading, note, projectAround, type Use } from '../../jobs/bundle/log';
-import { withoutIcons } from '../jobs/prompts';
 import type { JobRunner } from '../jobs/runner';
-import { showFailure } from '../notifications';
+import { showFailure, withoutIcons } from '../notifications';
 import { uses } from './uses';
 
 /** A window is logged once the user rests on it, and not each one passed while scrolling. */

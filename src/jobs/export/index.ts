@@ -5,6 +5,7 @@ import { fileSize } from '../../formats/containers/files';
 import { finishReplacing, replaceTogether } from '../../formats/containers/replace';
 import { type Parts, sidecarBeside, sidecarText } from '../../formats/sidecar';
 import { InputError } from '../../model/errors';
+import { SAMPLED_FILES } from '../../model/inventory';
 import type { Work } from '../../model/progress';
 import type { Recording } from '../../model/recording';
 import { plural } from '../../model/text';
@@ -37,7 +38,7 @@ const OPTIONS = {
   },
   out: {
     type: 'path',
-    placeholder: 'FILE',
+    placeholder: 'FILE.FORMAT',
     pathKind: 'new file',
     required: true,
     help: 'The file to write.',
@@ -150,6 +151,7 @@ export const exportRecording = defineJob({
   name: 'export',
   title: 'Export a Recording',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary:
     'Write a recording as NWB, with its probe, units and trials, or as flat binary, CSV, WAV or MAT.',
   options: OPTIONS,

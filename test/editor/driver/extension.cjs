@@ -1,6 +1,9 @@
 // Lets the tests, which run outside VS Code, call its API. It touches nothing of Headstage's.
+const { existsSync, readdirSync } = require('node:fs');
 const { connect } = require('node:net');
 const { createInterface } = require('node:readline');
+const { setFlagsFromString } = require('node:v8');
+const { runInNewContext } = require('node:vm');
 const vscode = require('vscode');
 
 const revive = (_key, value) => (value?.$file ? vscode.Uri.file(value.$file) : value);
@@ -10,6 +13,19 @@ const CALLS = {
   setting: (name, value) => vscode.workspace.getConfiguration().update(name, value, true),
   activeViewType: () => vscode.window.tabGroups.activeTabGroup.activeTab?.input?.viewType ?? 'text',
   peakBytes: () => 1024 * process.resourceUsage().maxRSS,
+  /** What the extension host holds once its garbage is gone. */
+  resources() {
+    setFlagsFromString('--expose-gc');
+    runInNewContext('gc')();
+    const { heapUsed, arrayBuffers, rss } = process.memoryUsage();
+    return {
+      heldBytes: heapUsed + arrayBuffers,
+      residentBytes: rss,
+      threads: process.report.getReport().workers.length,
+      handles: existsSync('/dev/fd') ? readdirSync('/dev/fd').length : 0,
+      timers: process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length,
+    };
+  },
   diagnostics: (uri) =>
     vscode.languages.getDiagnostics(uri).map(({ range, severity, message }) => ({
       line: range.start.line + 1,

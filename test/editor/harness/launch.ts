@@ -15,6 +15,7 @@ const SETTINGS = {
   'extensions.ignoreRecommendations': true,
   'files.simpleDialog.enable': true,
   'git.enabled': false,
+  'security.workspace.trust.startupPrompt': 'never',
   'workbench.startupEditor': 'none',
   'workbench.tips.enabled': false,
 };
@@ -44,7 +45,7 @@ async function downloadDesktop() {
   });
 }
 
-async function launchDesktop(executablePath, { profile, packages, workspace, env }) {
+async function launchDesktop(executablePath, { profile, packages, workspace, env, isRestricted }) {
   writeSettings(join(profile, 'user/User'));
   const folders = [
     `--user-data-dir=${join(profile, 'user')}`,
@@ -55,7 +56,12 @@ async function launchDesktop(executablePath, { profile, packages, workspace, env
   const quietly = ['--no-sandbox', '--disable-updates', '--disable-telemetry', '--skip-welcome'];
   const application = await _electron.launch({
     executablePath,
-    args: [...folders, ...quietly, '--disable-workspace-trust', workspace],
+    args: [
+      ...folders,
+      ...quietly,
+      ...(isRestricted ? [] : ['--disable-workspace-trust']),
+      workspace,
+    ],
     env: { ...process.env, ...env },
   });
   const page = await application.firstWindow();
@@ -69,10 +75,10 @@ function findChromium() {
   return find();
 }
 
-async function launchServer({ profile, packages, workspace, env }) {
+async function launchServer({ profile, packages, workspace, env, isRestricted }) {
   writeSettings(join(profile, 'server/data/Machine'));
   const executablePath = findChromium();
-  const server = await startServer({ profile, packages, env });
+  const server = await startServer({ profile, packages, env, isRestricted });
   const browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
   const page = await browser.newPage({ viewport: WINDOW });
   await page.goto(server.address(workspace));

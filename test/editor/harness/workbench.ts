@@ -30,7 +30,7 @@ export async function eventually(check, seconds = 15, pauseMilliseconds = 25) {
   }
 }
 
-export async function startWorkbench(workspace = scratchFolder()) {
+export async function startWorkbench(workspace = scratchFolder(), { isRestricted = false } = {}) {
   const profile = scratchFolder();
   const driverPackage = join(profile, 'driver.vsix');
   await createVSIX({
@@ -44,7 +44,7 @@ export async function startWorkbench(workspace = scratchFolder()) {
   const connected = driver.nextConnection();
   const packages = [join(ROOT, 'headstage.vsix'), driverPackage];
   const env = { HEADSTAGE_DRIVER_PIPE: driver.pipe };
-  const { page, close } = await launch({ profile, packages, workspace, env });
+  const { page, close } = await launch({ profile, packages, workspace, env, isRestricted });
   await connected;
 
   page.setDefaultTimeout(15_000);
@@ -78,7 +78,7 @@ export async function startWorkbench(workspace = scratchFolder()) {
     view: () =>
       eventually(async () => {
         for (const frame of page.frames().reverse()) {
-          if (!(await frame.locator('.page, .plain-page').isVisible())) continue;
+          if (!(await frame.locator('body > :is(.page, .plain-page)').isVisible())) continue;
           // tsx wraps the functions that tests pass to `evaluate` in this helper.
           await frame.evaluate('void (globalThis.__name = (named) => named)');
           return frame;
