@@ -1,9 +1,13 @@
 // The buttons of the Get Started walkthrough. Each runs an ordinary command on a demo file.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { DEMO_FILES } from '../model/demo';
 import { showFailure } from './notifications';
+
+/** The walkthrough focuses a step a moment after its button is released. */
+const REFOCUS_MILLISECONDS = 300;
 
 const STEPS = new Map<string, [command: string, file: string]>([
   ['open', ['vscode.open', DEMO_FILES.intan]],
@@ -33,6 +37,7 @@ export function registerWalkthrough(context: vscode.ExtensionContext): vscode.Di
     // As a preview, the walkthrough would give way to what the step opens.
     await executeCommand('workbench.action.keepEditor');
     // A focused step takes the release of each prompt's Enter, and then the next prompt's focus.
+    await sleep(REFOCUS_MILLISECONDS);
     await executeCommand('workbench.action.focusStatusBar');
     await executeCommand('workbench.action.focusActiveEditorGroup');
     // A second click waits for the demo that the first is writing.

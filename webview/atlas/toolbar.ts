@@ -54,7 +54,7 @@ export function toolbarOf(store: Store, savePicture: () => void): Part {
     ),
   ]);
   const buttons = [
-    button('PNG…', 'Save the pictures as PNG', savePicture),
+    button('PNG', 'Save the pictures as PNG', savePicture),
     button('JSON', "Show the plan's text", () => host.postMessage({ type: 'showText' })),
   ];
   const groups = [[layout, paint, mapping], [...cursor, element('span', {}, 'µm')], buttons];

@@ -13,6 +13,8 @@ import type { Store } from './store';
 
 const SOURCES = { template: 'Templates', stored: 'From the .spk file', raw: 'From the recording' };
 const SCALE_PIXELS = 74;
+const LETTER_PIXELS = 7.5;
+const NAMED_ROW_PIXELS = 26;
 /** A flat channel is not magnified until its rounding errors show. */
 const LEAST_SPAN = 1e-6;
 /** The largest mean spans this many rows of sites. */
@@ -84,7 +86,11 @@ export class WaveformCard extends Card<WaveformsAnswer> {
     const [columnCount, rowCount] = [Math.max(...columns) + 1, Math.max(...rows) + 1];
     // Across is in pixels, and up is in rows of sites.
     const columnPixels = (box.width - SCALE_PIXELS) / columnCount;
-    const wavePixels = Math.min(220, (columnPixels - 4) / (overlaps ? 1 : units.length));
+    const namePixels = LETTER_PIXELS * Math.max(...sites.map(({ name }) => name.length));
+    // Between close rows a name would lie on the wave above, so it goes beside its own.
+    const isBeside = box.height / rowCount < NAMED_ROW_PIXELS && namePixels < columnPixels / 3;
+    const indent = isBeside ? namePixels : 0;
+    const wavePixels = Math.min(220, (columnPixels - indent - 4) / (overlaps ? 1 : units.length));
     const [least, most] = rangeOver([[0], ...means], 0);
     const rowsPerValue = (waveformGain * ROWS_PER_SPIKE) / Math.max(LEAST_SPAN, most - least);
     const line = (
@@ -95,7 +101,7 @@ export class WaveformCard extends Card<WaveformsAnswer> {
       const [xs, ys] = [0, 1].map(() => new Float32Array(count * (samples + 1)).fill(NaN));
       for (let wave = 0; wave < count; wave++) {
         const site = wave % sites.length;
-        const left = columns[site] * columnPixels + (overlaps ? 0 : unit * wavePixels);
+        const left = columns[site] * columnPixels + indent + (overlaps ? 0 : unit * wavePixels);
         for (let at = 0; at < samples; at++) {
           xs[wave * (samples + 1) + at] = left + (0.95 * wavePixels * at) / samples;
           ys[wave * (samples + 1) + at] = rows[site] + values[wave * samples + at] * rowsPerValue;
@@ -119,7 +125,10 @@ export class WaveformCard extends Card<WaveformsAnswer> {
         widthPixels: 1.5,
       })),
       ...sites.map(({ name }, site): Mark => {
-        const [x, y] = [columns[site] * columnPixels, rows[site] + 10 * rowsPerPixel];
+        const [x, y] = [
+          columns[site] * columnPixels,
+          rows[site] + (isBeside ? 0 : 10 * rowsPerPixel),
+        ];
         return { kind: 'text', text: name, x, y, align: 'start', colour: muted };
       }),
       {

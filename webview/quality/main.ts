@@ -156,7 +156,7 @@ function pageOf(report: RecordingReport): HTMLElement[] {
 host.onMessage((message) => {
   if (message.type !== 'report') return showFailure('report', message.message);
   const parts = pageOf(message.report);
-  document.body.replaceChildren(element('div', { class: 'plain-page quality' }, ...parts));
+  document.body.replaceChildren(element('div', { class: 'plain-page report quality' }, ...parts));
   document.body.setAttribute('aria-busy', 'false');
 });
 

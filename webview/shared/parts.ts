@@ -74,12 +74,8 @@ export function warningStrip(warnings: () => string[]): Part {
       const [first, ...others] = new Set(warnings());
       root.hidden = first === undefined;
       if (!hasChanged([first, others])) return;
-      const summary = element(
-        'summary',
-        {},
-        first,
-        others.length > 0 && ` (${others.length} more)`,
-      );
+      const count = others.length > 0 ? `${others.length + 1} warnings: ` : 'Warning: ';
+      const summary = element('summary', {}, element('b', {}, count), first);
       root.replaceChildren(summary, ...others.map((text) => element('p', {}, text)));
     },
   };

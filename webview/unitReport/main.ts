@@ -1,5 +1,5 @@
 import '../../media/shared.css';
-import '../../media/clustersReport.css';
+import '../../media/quality.css';
 import type { UnitReportToView } from '../../src/model/clusterMessages';
 import { countsText, percentPassing, type QcReport } from '../../src/model/qc';
 import { connect } from '../shared/connection';
@@ -19,7 +19,7 @@ function contentOf({ subject, outcome, rule, notes, checks }: QcReport): Child[]
   return [
     element('h1', {}, `${subject.name} `, badge(outcome)),
     element('p', {}, `${rule.description} * marks an essential check.`),
-    ...notes.map((note) => element('p', { role: 'note' }, note)),
+    ...notes.map((note) => element('p', { class: 'note', role: 'note' }, note)),
     table(rows, ['Outcome', 'Passing', 'Check', 'What should hold']),
     button('Open the Sorting', 'Open the Sorting', () => host.postMessage('open'), 'primary'),
   ];
@@ -28,6 +28,6 @@ function contentOf({ subject, outcome, rule, notes, checks }: QcReport): Child[]
 host.onMessage((message) => {
   if (!('report' in message)) return showFailure('report', message.failure);
   const content = contentOf(message.report);
-  document.body.replaceChildren(element('div', { class: 'plain-page' }, ...content));
+  document.body.replaceChildren(element('div', { class: 'plain-page report' }, ...content));
 });
 host.postMessage('ready');

@@ -95,7 +95,9 @@ export async function announce(
     ? []
     : lines.slice(0, MAX_NOTIFICATION_LINES).map((line) => line.trim());
   if (summary.length > 0 && lines.length > summary.length) summary.push('…');
-  if (warnings.length > 0) summary.push(`${plural(warnings.length, 'warning')}: ${warnings[0]}`);
+  if (warnings.length > 0) summary.push(`Warning: ${warnings[0]}`);
+  if (warnings.length > 1)
+    summary.push(`The log has ${plural(warnings.length - 1, 'more warning')}.`);
   const actions = new Map<string, () => unknown>();
   if (outputs.length > 0) actions.set('Open', () => openOutput(outputs[0]));
   if (problems.length > 0)

@@ -105,7 +105,7 @@ export class BatchView implements vscode.TreeDataProvider<Row>, vscode.Disposabl
       const { path, state, outcome, note, logs } = row.item;
       return {
         label: basename(path),
-        description: [state, outcome, note].filter(Boolean).join(', '),
+        description: [state, outcome, state !== 'cancelled' && note].filter(Boolean).join(', '),
         tooltip: `${path}\n${note}`.trim(),
         iconPath: new vscode.ThemeIcon(
           outcome === 'FAIL' || outcome === 'WARNING' ? 'warning' : ICONS[state],
