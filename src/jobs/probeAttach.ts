@@ -3,6 +3,7 @@ import { checkWiring, describeWiring } from '../analysis/wiring';
 import { namesNoProbe, NO_PROBE, noteFor, sharesSites } from '../formats/probes/attach';
 import { loadProbe } from '../formats/registry';
 import { updateStreamNotes } from '../formats/streamNotes';
+import { SAMPLED_FILES } from '../model/inventory';
 import { defineJob } from './job';
 import {
   openOptionsOf,
@@ -72,6 +73,7 @@ export const checkWiringJob = defineJob({
   name: 'check-wiring',
   title: 'Check Probe Wiring',
   takes: ['recording'],
+  onlyFiles: SAMPLED_FILES,
   summary: 'Test whether channels that are neighbours on the probe are alike in the data.',
   options: { ...RECORDING_OPTIONS, stream: STREAM_OPTION },
   run: (options, work) =>

@@ -5,6 +5,7 @@ import { NWB_NAME } from '../formats/nwb';
 import { findRecordings } from '../formats/registry';
 import { findSortings } from '../formats/sortings';
 import { InputError, UnknownFormatError } from '../model/errors';
+import { SAMPLED_FILES } from '../model/inventory';
 import type { Work } from '../model/progress';
 import {
   percentPassing,
@@ -131,6 +132,7 @@ export const qc = defineJob({
   name: 'qc',
   title: 'Check Quality',
   takes: ['session', 'recording', 'sorting'],
+  onlyFiles: SAMPLED_FILES,
   summary: 'Check the quality of a recording, a sorting or a behaviour session.',
   writes: true,
   options: {

@@ -85,6 +85,20 @@ function streamLanes(stream: Stream, frame: Frame): Lane[] {
   );
 }
 
+/** A probe's LF band repeats the lines of its AP band, more coarsely. */
+function repeats(stream: Stream, other: Stream): boolean {
+  const namesOf = ({ channels }: Stream): string =>
+    channels.map(({ name, nativeName }) => nativeName ?? name).join();
+  const [own, whole] = [extentOf(stream), extentOf(other)];
+  const slackSeconds = 1 / stream.sampleRate;
+  return (
+    other.sampleRate > stream.sampleRate &&
+    namesOf(other) === namesOf(stream) &&
+    whole.startSeconds <= own.startSeconds + slackSeconds &&
+    whole.endSeconds >= own.endSeconds - slackSeconds
+  );
+}
+
 export function lanesOf(recording: Recording, query: LaneQuery, context: OverviewContext): Lanes {
   const lanes = recording.events
     .filter((series) => series.clock === query.clock && series.count > 0)
@@ -92,6 +106,7 @@ export function lanesOf(recording: Recording, query: LaneQuery, context: Overvie
     .filter((lane) => lane.startSeconds.length > 0);
   const fractions = recording.streams
     .filter((stream) => stream.edges && stream.clock === query.clock && stream.samples > 0)
+    .filter((stream, _, all) => !all.some((other) => repeats(stream, other)))
     .filter((stream) => extentOf(stream).startSeconds < query.endSeconds)
     .filter((stream) => extentOf(stream).endSeconds > query.startSeconds)
     .map((stream) => {

@@ -57,6 +57,12 @@ describe('every view', () => {
 
   it(`leaves nothing behind when ${EDITORS} editors have closed`, async function () {
     this.timeout(60_000 + 5000 * EDITORS);
+    // The shared pool starts threads as it needs them, so it is filled first.
+    const missing = fileUri(join(folder, 'missing'));
+    await Promise.all(
+      [1, 2, 3, 4].map(() => workbench.command('headstage.openRecording', missing)),
+    );
+    await workbench.command('notifications.clearAll');
     const before = await workbench.call('resources');
     for (let at = 0; at < EDITORS; at++) {
       await openView(workbench, views[at % views.length]);

@@ -25,6 +25,7 @@ describe('Restricted Mode', () => {
 
   it('opens recordings, and keeps the rig out of reach', async () => {
     const { page, workspace, command } = workbench;
+    await page.getByRole('button', { name: /No, I don't trust/ }).click();
     const url = `http://127.0.0.1:${rig.address().port}`;
     const path = join(workspace, 'a.rhd');
     writeIntan(path, { channels: 4 });

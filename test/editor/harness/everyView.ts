@@ -19,7 +19,7 @@ export async function writeEveryView(folder, text = 'plain') {
   const at = (ending) => join(folder, stem + ending);
   mkdirSync(at('_sorted'), { recursive: true });
   writeIntan(at('.rhd'), { channels: 4, samples: 15_000, customNames: [text], notes: [text] });
-  await runJob('attach-probe', { path: at('.rhd'), probe: 'tetrode' });
+  writeFileSync(at('.csv'), `x,y,id\n0,0,${text}\n0,20,b\n`);
   await runJob('qc', { path: at('.rhd'), out: at('.qc.json') });
   writeAxionSpikes(at('.spk'), { samples: 12_500, plateMap: { A1: { treatment: text } } });
   writePlainSorting([100, 2000, 4000, 9000], [0, 1, 0, 1], at('_sorted'));
@@ -44,7 +44,7 @@ export async function writeEveryView(folder, text = 'plain') {
     { type: 'array', path: at('.spk'), ready: '#wells', showsText: true },
     { type: 'cochlea', path: at('.aedat'), ready: '.cochlea .card canvas' },
     { type: 'atlas', path: plan, ready: '.pane', showsText: true },
-    { type: 'probe', path: at('.rhd'), ready: 'main > canvas' },
+    { type: 'probe', path: at('.csv'), ready: 'main > canvas' },
     { type: 'session', path: at('.qc.json'), ready: '.quality table', showsText: true },
     { type: 'session', path: at('_session.qc.json'), ready: '.check' },
     { type: 'description', path: description, ready: '.route', showsText: true },
