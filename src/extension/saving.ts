@@ -1,3 +1,5 @@
+import { accessSync, constants } from 'node:fs';
+import { homedir } from 'node:os';
 import { basename, join, parse } from 'node:path';
 import * as vscode from 'vscode';
 import { refuseToOverwrite, writeAtomically } from '../formats/containers/atomicWrite';
@@ -10,6 +12,21 @@ import type { Services } from './services';
 
 const PICTURE_ENDINGS = ['png', 'svg', 'gif'];
 
+export function isWritable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Where to offer a result. Raw data often lies in a folder that is read-only. */
+export function writableNear(folder: string): string {
+  const open = (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath);
+  return [folder, ...open].find(isWritable) ?? homedir();
+}
+
 /** Offers the name of the file that is shown, with what part of it is saved. */
 export async function askWhereToSave(
   shown: string,
@@ -19,7 +36,7 @@ export async function askWhereToSave(
   const { dir, name: whole } = parse(shown);
   const name = part ? `${whole}-${part.replace(/\W+/g, '-')}` : whole;
   const uri = await vscode.window.showSaveDialog({
-    defaultUri: vscode.Uri.file(join(dir, `${name}.${ending}`)),
+    defaultUri: vscode.Uri.file(join(writableNear(dir), `${name}.${ending}`)),
     filters: { [ending.toUpperCase()]: [ending] },
   });
   return uri?.fsPath;

@@ -30,7 +30,7 @@ export class Store extends Viewer<CochleaRequests, CochleaContents, State> {
   async saveSettings(settings: Partial<CochleaSettings>): Promise<void> {
     try {
       await this.requester.in(`save ${this.saves++}`)('saveSettings', settings);
-      this.say('The settings are saved beside the file.');
+      this.say('The settings are saved for this file.');
       this.showSeconds();
       this.reload();
     } catch (error) {

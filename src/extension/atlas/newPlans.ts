@@ -14,6 +14,7 @@ import {
 } from '../../model/atlasPlan';
 import { InputError } from '../../model/errors';
 import type { Item } from '../../model/inventory';
+import { writableNear } from '../saving';
 import type { Services } from '../services';
 import { recordingFields } from './choosers';
 import { pathForPlan } from './planDocument';
@@ -30,7 +31,7 @@ async function startPlan(suggested: string, probeFor?: ProbeMaker): Promise<void
       ? vscode.Uri.file(suggested)
       : await vscode.window.showSaveDialog({
           title: 'New Atlas Plan',
-          defaultUri: vscode.Uri.file(suggested),
+          defaultUri: vscode.Uri.file(join(writableNear(dirname(suggested)), basename(suggested))),
         });
   if (!chosen) return;
   const path = chosen.fsPath.replace(/((\.atlas)?\.json)?$/i, PLAN_ENDING);

@@ -1,10 +1,12 @@
 // The cluster editor as a custom editor, so that undo, the dirty mark and hot exit are VS Code's own.
+import { existsSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import * as vscode from 'vscode';
 import { CLUSTER_VIEW_TYPES } from '../../model/clusterMessages';
 import { InputError } from '../../model/errors';
 import { showFailure, withoutIcons } from '../notifications';
 import type { RecordingEditors } from '../recordingEditors';
+import { isWritable } from '../saving';
 import type { Services } from '../services';
 import { ClusterDocument } from './document';
 import { ClusterPanel } from './panel';
@@ -59,7 +61,13 @@ class ClusterEditors implements vscode.CustomEditorProvider<ClusterDocument> {
     void this.startOrHandOver(document, panel).catch(showFailure);
   }
 
-  saveCustomDocument(document: ClusterDocument): Promise<void> {
+  async saveCustomDocument(document: ClusterDocument): Promise<void> {
+    const folder = dirname(document.uri.fsPath);
+    // VS Code offers only to retry or to drop the edits.
+    if (existsSync(folder) && !isWritable(folder))
+      throw new InputError(
+        `${folder} is read-only. Use File > Save As to keep your edits in a copy.`,
+      );
     return document.save();
   }
 

@@ -6,6 +6,7 @@ import { checkedOption, flagOf, type JobDescription, type OptionSpec } from '../
 import { messageOf } from '../../model/errors';
 import type { Item } from '../../model/inventory';
 import { withoutIcons, withoutLinks } from '../notifications';
+import { writableNear } from '../saving';
 import { type Options, subjectOf } from './runner';
 
 const DIALOG_FOR_BOTH = process.platform === 'darwin' || vscode.env.remoteName !== undefined;
@@ -51,7 +52,7 @@ async function browse(
   const defaultUri = folder === undefined ? undefined : vscode.Uri.file(folder);
   const { pathKind, help: title } = spec;
   const name = typeof offered === 'string' ? offered : 'headstage-output';
-  const value = folder && resolve(folder, name);
+  const value = folder && resolve(writableNear(folder), name);
   if (pathKind === 'new file') {
     const named = value ? vscode.Uri.file(value) : undefined;
     return (await vscode.window.showSaveDialog({ title, defaultUri: named }))?.fsPath;
