@@ -12,7 +12,6 @@ import {
 import { writeAtomically } from '../formats/containers/atomicWrite';
 import { explainFileError, fileFinder } from '../formats/containers/files';
 import { readJson } from '../formats/containers/json';
-import { isObject } from '../formats/sidecar';
 import { locateSorting } from '../formats/sortings';
 import { homeOf, updateStreamNotes } from '../formats/streamNotes';
 import { byAxis, type Vector } from '../model/atlasGeometry';
@@ -21,6 +20,7 @@ import type { PlannedProbe } from '../model/atlasPlan';
 import { OUTSIDE_ROW, VOID } from '../model/atlasRegions';
 import { stretchOf, type Warp, warpOf } from '../model/atlasWarp';
 import { InputError } from '../model/errors';
+import { isObject } from '../model/json';
 import { type Atlas, rowFinderOf } from './atlas';
 import { type HardwareSite, withStream } from './hardware';
 import { axialLocator, isUnplaced, placeProbe } from './placement';

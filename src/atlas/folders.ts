@@ -9,11 +9,11 @@ import {
   type StoredVolume,
 } from '../formats/containers/storedVolume';
 import { openTiff } from '../formats/containers/tiff';
-import { isObject } from '../formats/sidecar';
 import { byAxis, type Vector } from '../model/atlasGeometry';
 import type { Region } from '../model/atlasRegions';
 import { ALLEN_BREGMA_UM } from '../model/atlasSpace';
 import { InputError } from '../model/errors';
+import { isObject } from '../model/json';
 import type { Layout } from './annotation';
 import { readAllenTable, readJsonTree, readPaxinosTable } from './regionFiles';
 

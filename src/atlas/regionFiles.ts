@@ -11,9 +11,9 @@ import {
   type Row,
   textAt,
 } from '../formats/containers/table';
-import { isObject } from '../formats/sidecar';
 import { LEFT_FLAG, type Mappings, mappingTo, type Region, VOID } from '../model/atlasRegions';
 import { InputError } from '../model/errors';
+import { isObject } from '../model/json';
 import { BERYL_IDS, COSMOS_IDS, SWANSON_IDS } from './regionLists';
 
 const ROOT_ID = 997;

@@ -2,10 +2,10 @@
 import { basename } from 'node:path';
 import { readJson } from '../formats/containers/json';
 import { cellFault, columnOf, numberAt, readTable, type Table } from '../formats/containers/table';
-import { isObject } from '../formats/sidecar';
 import { byAxis, type Vector } from '../model/atlasGeometry';
 import { type Space, xyzOfCcf } from '../model/atlasSpace';
 import { InputError } from '../model/errors';
+import { isObject } from '../model/json';
 
 const COLUMNS = [
   ['x', 'ml', 'xum', 'mlum'],

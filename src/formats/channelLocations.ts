@@ -7,12 +7,13 @@ import {
   type Site,
 } from '../model/atlasChannels';
 import { InputError, messageOf } from '../model/errors';
+import { isObject } from '../model/json';
 import type { OpenOptions, RecordingInfo } from '../model/recording';
 import type { StreamInfo } from '../model/stream';
 import { explainFileError, fileFinder, isFileFault, listFolder } from './containers/files';
 import { readJson } from './containers/json';
 import { listRecordings } from './registry';
-import { isObject, readSidecar, sidecarFault } from './sidecar';
+import { readSidecar, sidecarFault } from './sidecar';
 
 export type { ChannelLocation, Site };
 

@@ -2,12 +2,12 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
 import { InputError } from '../model/errors';
+import { isObject } from '../model/json';
 import { type Sorting, type SortingPlace, standsAlone } from '../model/sorting';
 import { CURATION_FORMAT, CURATION_VERSION, type CurationLog, isEdit } from '../model/sortingEdits';
 import { decodeText, explainFileError, fileSize, readHead } from './containers/files';
 import { readJson } from './containers/json';
 import type { Family } from './containers/replace';
-import { isObject } from './sidecar';
 
 export const ORIGINAL_ENDING = '.original';
 const MAX_LOG_BYTES = 400 * 2 ** 20;

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../model/errors';
-import { parseJson } from '../model/json';
+import { isObject, parseJson } from '../model/json';
 import type { OpenOptions } from '../model/recording';
 import { writeAtomically } from './containers/atomicWrite';
 import { fileSize, readText } from './containers/files';
@@ -34,10 +34,6 @@ function sidecarInStorage(file: string, { sidecarFolder }: Place): string | unde
 /** Where a file's sidecar may be. The first that exists counts. */
 export function sidecarPlaces(file: string, place: Place = {}): string[] {
   return [sidecarInStorage(file, place), sidecarBeside(file)].filter((path) => path !== undefined);
-}
-
-export function isObject(value: unknown): value is Parts {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** A sidecar that cannot be understood is an error: opening without it could give wrong numbers. */

@@ -1,14 +1,8 @@
 // The sidecar's `streams` part: what is known of each stream, by name.
+import { isObject } from '../model/json';
 import type { OpenOptions, Recording } from '../model/recording';
 import { CHANNEL_FAULTS, type ChannelFault, type Stream } from '../model/stream';
-import {
-  isObject,
-  type Parts,
-  readSidecar,
-  sidecarFault,
-  sidecarPlaces,
-  updateSidecar,
-} from './sidecar';
+import { type Parts, readSidecar, sidecarFault, sidecarPlaces, updateSidecar } from './sidecar';
 
 /** Applies one key of a stream's notes. `path` is the sidecar, for errors. */
 export type NoteReader = (stream: Stream, note: unknown, path: string) => Stream;

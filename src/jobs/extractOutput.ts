@@ -11,8 +11,8 @@ import {
   RESULT_FILES,
 } from '../formats/containers/replace';
 import { type Cancellation, InputError } from '../model/errors';
+import { isObject } from '../model/json';
 import { listSome } from '../model/text';
-import { isObject } from '../session/raw/json';
 import { fingerprintOf, type Provenance, PROVENANCE_FILE, PROVENANCE_FORMAT } from './provenance';
 
 export interface OutputFolder {

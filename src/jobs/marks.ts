@@ -1,12 +1,13 @@
 // Marks on bad channels and names of lines. They live in the sidecar, and in the .meta on request.
 import { writeAtomically } from '../formats/containers/atomicWrite';
-import { isObject, type Parts } from '../formats/sidecar';
+import { type Parts } from '../formats/sidecar';
 import { Meta } from '../formats/spikeglx/meta';
 import { BAD_CHANNELS_KEY, LINE_NAMES_KEY, pairsText } from '../formats/spikeglx/notes';
 import { metaTextWith } from '../formats/spikeglx/write';
 import { updateStreamNotes } from '../formats/streamNotes';
 import { InputError } from '../model/errors';
 import { SAMPLED_FILES } from '../model/inventory';
+import { isObject } from '../model/json';
 import type { Recording } from '../model/recording';
 import { canFilter, CHANNEL_FAULTS, type ChannelFault, type Stream } from '../model/stream';
 import { defineJob } from './job';

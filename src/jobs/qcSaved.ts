@@ -1,13 +1,12 @@
 // Reads a saved report, which may have been edited or cut off, before anything draws it.
 import { decodeText, explainFileError, fileSize, readHead } from '../formats/containers/files';
 import { InputError, messageOf } from '../model/errors';
-import { parseJson } from '../model/json';
+import { isObject, parseJson } from '../model/json';
 import { QC_CRITERIA, QC_FORMAT, QC_OUTCOMES, QC_VERSION, type QcReport } from '../model/qc';
 import type { RecordingReport } from '../model/recordingQc';
 import type { SessionReport } from '../model/sessionMessages';
 import { CHANNEL_FAULTS } from '../model/stream';
 import { problemsOf } from '../session/qc/problems';
-import { isObject } from '../session/raw/json';
 import type { Checked } from './qcSession';
 
 const MAX_REPORT_BYTES = 256 * 2 ** 20;

@@ -1,8 +1,9 @@
 // From a sample of a result back to the file that it came from.
-import { isObject, readSidecar, type Sidecar, sidecarFault } from '../formats/sidecar';
+import { readSidecar, type Sidecar, sidecarFault } from '../formats/sidecar';
 import { homeOf } from '../formats/streamNotes';
 import { InputError } from '../model/errors';
 import { SAMPLED_FILES } from '../model/inventory';
+import { isObject } from '../model/json';
 import { plural, significant } from '../model/text';
 import { defineJob } from './job';
 import { openOptionsOf, RECORDING_OPTIONS, withRecording } from './selection';

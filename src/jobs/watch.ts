@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { CancelledError, InputError } from '../model/errors';
+import { isObject } from '../model/json';
 import { plural } from '../model/text';
-import { type Fields, isFields, parsedJson } from '../rig/values';
+import { type Fields, parsedJson } from '../rig/values';
 import { pause } from '../rig/waiting';
 import { FOLDERS } from '../rig/watch/folders';
 import { LockLost } from '../rig/watch/lock';
@@ -19,10 +20,10 @@ const RESULTS_FOLDER = 'results';
 /** Checked at the start, so that a mistake does not wait for the first file. */
 function chainOptionsIn(text = '{}'): Record<string, Fields | undefined> {
   const byJob = parsedJson(text);
-  if (!isFields(byJob))
+  if (!isObject(byJob))
     throw new InputError('--chain-options is no JSON object. Check its quotes.');
   for (const [job, given] of Object.entries(byJob)) {
-    if (!CHAINED_ENDINGS.has(job) || !isFields(given)) {
+    if (!CHAINED_ENDINGS.has(job) || !isObject(given)) {
       throw new InputError(`--chain-options takes an object for qc or sort, not for ${job}.`);
     }
     for (const [name, value] of Object.entries(given)) {

@@ -8,7 +8,8 @@ const CACHE_LINE_BYTES = 64;
 // Shared only because growing an unshared memory would detach every array in use.
 export const memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
 
-const ownBuffers = new WeakSet<ArrayBufferLike>([memory.buffer]);
+/** V8 gives this memory a new buffer object whenever any shared memory of the thread grows. */
+const ownBuffers = new WeakSet<ArrayBufferLike>();
 let top = PAGE_BYTES;
 
 interface ArrayType<T> {
@@ -23,12 +24,11 @@ const allocate: Allocate = (type, length) => {
   const start = top;
   const end = start + length * type.BYTES_PER_ELEMENT;
   const missingBytes = end - memory.buffer.byteLength;
-  if (missingBytes > 0) {
-    memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
-    ownBuffers.add(memory.buffer);
-  }
+  if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
+  const { buffer } = memory;
+  ownBuffers.add(buffer);
   top = Math.ceil(end / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
-  return new type(memory.buffer, start, length);
+  return new type(buffer, start, length);
 };
 
 /** `work` must be synchronous, and must copy out whatever it returns. */

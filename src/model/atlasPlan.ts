@@ -3,7 +3,7 @@ import type { Vector } from './atlasGeometry';
 import { type Scaling, SCALING_NAMES } from './atlasSpace';
 import type { Stretch } from './atlasWarp';
 import { InputError, messageOf } from './errors';
-import { parseJson } from './json';
+import { isObject, parseJson } from './json';
 
 export const PLAN_FORMAT = 'headstage-atlas-plan';
 export const PLAN_VERSION = 1;
@@ -124,14 +124,10 @@ function listOf(check: Check, most: number, least = 0): Check {
   };
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** A misspelt key is an error, since its default would put the probe somewhere else. */
 function objectOf(fields: Record<string, Check>, required: string[] = []): Check {
   return (value, where) => {
-    if (!isRecord(value)) throw new InputError(`${where} must be an object`);
+    if (!isObject(value)) throw new InputError(`${where} must be an object`);
     for (const key of new Set([...required, ...Object.keys(value)])) {
       const named = where === '' ? key : `${where}.${key}`;
       if (!Object.hasOwn(fields, key)) throw new InputError(`${named} is not a key of a plan`);
@@ -208,11 +204,11 @@ const checkPlan = objectOf(
 );
 
 function checked(path: string, whole: unknown): Plan {
-  if (isRecord(whole) && Number(whole.version) > PLAN_VERSION) {
+  if (isObject(whole) && Number(whole.version) > PLAN_VERSION) {
     throw new InputError(`${path}: its version is past ${PLAN_VERSION}. Update Headstage.`);
   }
   try {
-    checkPlan(isRecord(whole) ? whole : {}, '');
+    checkPlan(isObject(whole) ? whole : {}, '');
     return whole as Plan;
   } catch (error) {
     throw new InputError(`${path}: ${messageOf(error)}. Correct it.`);
@@ -233,7 +229,7 @@ export function parsePlan(path: string, planText: string): Plan {
 function withEdit(holder: unknown, [key, ...rest]: PlanEdit['path'], value: unknown): unknown {
   if (key === undefined) return value;
   if (typeof key === 'string') {
-    const fields = isRecord(holder) ? holder : {};
+    const fields = isObject(holder) ? holder : {};
     const edited = Object.entries({ ...fields, [key]: withEdit(fields[key], rest, value) });
     return Object.fromEntries(edited.filter(([, field]) => field !== undefined));
   }

@@ -31,3 +31,11 @@ export function parsePythonJson(text: string): unknown {
   if (!/NaN|Infinity/.test(text)) return parseJson(text);
   return parseJson(text.replace(STRING_OR_NON_FINITE, (word) => (word[0] === '"' ? word : 'null')));
 }
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function isString(value: unknown): value is string {
+  return typeof value === 'string';
+}

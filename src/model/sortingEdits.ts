@@ -1,4 +1,5 @@
 // Edits of a sorting as plain data. Each names its spikes, so applying it again needs no features.
+import { isString } from './json';
 
 export const EDIT_ACTIONS = ['merge', 'split', 'label', 'undo'] as const;
 
@@ -59,15 +60,14 @@ export function isEdit(value: unknown): value is Edit {
   const all = <T>(list: T[] | undefined, test: (item: T) => boolean): boolean =>
     Array.isArray(list) && list.every((item) => item !== null && test(item));
   const isId = (id: unknown): boolean => typeof id === 'number' && id === (id | 0);
-  const isText = (text: unknown): boolean => typeof text === 'string';
   return (
     EDIT_ACTIONS.some((each) => each === action) &&
     all(from, ({ id, spikes }) => isId(id) && isId(spikes)) &&
     all(
       into,
-      ({ id, spikes = '', restOf = [] }) => isId(id) && isText(spikes) && all(restOf, isId),
+      ({ id, spikes = '', restOf = [] }) => isId(id) && isString(spikes) && all(restOf, isId),
     ) &&
-    all(labels, (label) => isId(label.unit) && isText(label.column) && isText(label.value))
+    all(labels, (label) => isId(label.unit) && isString(label.column) && isString(label.value))
   );
 }
 

@@ -7,10 +7,6 @@ export type Fields = Record<string, unknown>;
 /** Asks the user, and throws unless they agree. */
 export type Confirm = (question: string, action: string) => Promise<void>;
 
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 export function isFiniteNumber(value: unknown): value is number {
   return Number.isFinite(value);
 }

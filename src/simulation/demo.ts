@@ -124,7 +124,11 @@ const DEMOS: Demo[] = [
     about: 'Intan: 16 channels with mains hum, stimulation, a digital line and a gap',
     write: intanDemo,
   },
-  { about: 'SpikeGLX: a Neuropixels 1.0 probe, AP and LF, with a sync wave, a dead channel and a noisy one', write: spikeGlxDemo },
+  {
+    about:
+      'SpikeGLX: a Neuropixels 1.0 probe, AP and LF, with a sync wave, a dead channel and a noisy one',
+    write: spikeGlxDemo,
+  },
   { about: 'MCS CMOS-MEA: 16 x 16 sensors', write: cmosDemo },
   { about: 'MCS CMOS-MEA: its spikes, units and averages', write: cmosResultsDemo },
   { about: 'Axion: the voltage of two wells', write: axionRawDemo },

@@ -1,7 +1,8 @@
 // The Rig view: the devices that the user's settings name, their actions, and the emergency stop.
 import * as vscode from 'vscode';
 import { InputError, messageOf } from '../../model/errors';
-import { type Fields, isFields } from '../../rig/values';
+import { isObject } from '../../model/json';
+import { type Fields } from '../../rig/values';
 import type { LivePositions } from '../atlas';
 import { requireTrust } from '../jobs/atRig';
 import type { JobRunner } from '../jobs/runner';
@@ -54,7 +55,7 @@ class RigView implements vscode.Disposable {
     const before = this.devices;
     this.devices = new Map();
     for (const kind of vscode.workspace.isTrusted ? Object.keys(this.makers) : []) {
-      const entries = [rigSetting(kind)].flat().filter(isFields);
+      const entries = [rigSetting(kind)].flat().filter(isObject);
       for (const settings of entries.filter((each) => Object.keys(each).length > 0)) {
         const key = JSON.stringify([kind, settings]);
         if (!this.devices.has(key))

@@ -1,13 +1,14 @@
 // The rigs that this machine controls, and this machine as a rig.
 import type * as vscode from 'vscode';
 import { InputError, messageOf } from '../../model/errors';
+import { isObject } from '../../model/json';
 import { REPLY_SECONDS, resultLine, tellRigs } from '../../rig/messages/controller';
 import { openEphysActions } from '../../rig/messages/openEphysActions';
 import { RemoteRig } from '../../rig/messages/remoteRig';
 import { Responder } from '../../rig/messages/responder';
 import { parseToken } from '../../rig/messages/tokens';
 import { composeMessage, type Message, statusNamed, TOKEN_REQUEST } from '../../rig/messages/wire';
-import { type Fields, isFields, isFiniteNumber, parsedJson } from '../../rig/values';
+import { type Fields, isFiniteNumber, parsedJson } from '../../rig/values';
 import { showFailure } from '../notifications';
 import { type Actions, Device, type Row, textOf } from './device';
 import { askText, confirm, inform } from './questions';
@@ -45,7 +46,7 @@ export class RigsDevice extends Device {
   ) {
     super();
     const listed: unknown[] = Array.isArray(settings.rigs) ? settings.rigs : [];
-    this.rigs = listed.filter(isFields).map(({ name, uri }) => {
+    this.rigs = listed.filter(isObject).map(({ name, uri }) => {
       const rig = new RemoteRig(textOf(name) ?? String(uri), textOf(uri) ?? '');
       rig.onNews = (news) => this.note(rig, news, /dropped|malformed|^sent error/.test(news));
       rig.onToken = (token) => void keepToken(services, token).catch(showFailure);

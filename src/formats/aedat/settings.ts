@@ -10,8 +10,9 @@ import {
   type SettingName,
 } from '../../model/cochlea';
 import { InputError } from '../../model/errors';
+import { isObject } from '../../model/json';
 import type { OpenOptions } from '../../model/recording';
-import { isObject, readSidecar, updateSidecar } from '../sidecar';
+import { readSidecar, updateSidecar } from '../sidecar';
 import { readBinary } from './stored';
 
 export type SomeSettings = Partial<CochleaSettings>;

@@ -1,9 +1,10 @@
 // The layout of a flat file, from the sidecar's `layout` and from what the user typed.
 import { InputError } from '../../model/errors';
 import { FLAT_TYPES, type FlatSettings } from '../../model/flat';
+import { isObject } from '../../model/json';
 import { isSampleRate, MAX_CHANNELS, MAX_SAMPLE_RATE_HZ } from '../../model/limits';
 import type { Channel, Segment } from '../../model/stream';
-import { isObject, type Parts, type Sidecar, sidecarFault } from '../sidecar';
+import { type Parts, type Sidecar, sidecarFault } from '../sidecar';
 
 export interface Layout extends FlatSettings {
   name?: string;

@@ -2,10 +2,10 @@
 import { basename, dirname } from 'node:path';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { InputError, messageOf } from '../../model/errors';
+import { isObject } from '../../model/json';
 import { isSampleRate, MAX_CHANNELS } from '../../model/limits';
 import { parseDecimal } from '../../model/text';
 import { decodeText, fileFinder, filesUnder, readHead, readText } from '../containers/files';
-import { isObject } from '../sidecar';
 
 const SNIFFED_BYTES = 65_536;
 

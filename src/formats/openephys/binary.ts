@@ -1,13 +1,13 @@
 // The binary format: a structure.oebin, and folders of samples, events and spikes beside it.
 import { basename, dirname, relative, sep } from 'node:path';
 import { InputError, messageOf } from '../../model/errors';
-import { parseJson } from '../../model/json';
+import { isObject, parseJson } from '../../model/json';
 import { MAX_WAVEFORM_SAMPLES } from '../../model/limits';
 import type { EventSeries, HeaderFields, Recording, SpikeSet } from '../../model/recording';
 import type { Stream } from '../../model/stream';
 import { fileFinder, fileSize, readHead, readText } from '../containers/files';
 import { readNpyNumbers } from '../containers/npy';
-import { isObject, type Parts } from '../sidecar';
+import { type Parts } from '../sidecar';
 import {
   arrayIn,
   continuousStreams,

@@ -1,6 +1,7 @@
 // One continuous.dat of the binary format, as a stream for each kind of channel in it.
 import { dirname, join, sep } from 'node:path';
 import { InputError } from '../../model/errors';
+import { isObject } from '../../model/json';
 import { isSampleRate, MAX_CHANNELS } from '../../model/limits';
 import type { Segment, Stream, StreamKind } from '../../model/stream';
 import { plural, withUniqueNames } from '../../model/text';
@@ -8,7 +9,7 @@ import { bitsOf } from '../containers/derived';
 import { fileFinder, fileSize, withFile } from '../containers/files';
 import { framesInFile, interleavedReader } from '../containers/interleaved';
 import { type NpyFile, openNpy } from '../containers/npy';
-import { isObject, type Parts } from '../sidecar';
+import { type Parts } from '../sidecar';
 import { ANALOG_NAME, damaged, orWarning } from './parts';
 import { type Settings, sitesFor } from './settings';
 import { segmentsFrom } from './timing';

@@ -1,11 +1,12 @@
 // settings.xml: the signal chain, and where the sites of each Neuropixels probe are.
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { messageOf } from '../../model/errors';
+import { isObject } from '../../model/json';
 import type { HeaderFields } from '../../model/recording';
 import type { Channel } from '../../model/stream';
 import { parseDecimal } from '../../model/text';
 import { fileFinder, readText } from '../containers/files';
-import { isObject, type Parts } from '../sidecar';
+import { type Parts } from '../sidecar';
 import { turnsOf } from '../spikeglx/converters';
 import { Meta } from '../spikeglx/meta';
 import { probeOf } from '../spikeglx/probes';

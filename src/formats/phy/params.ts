@@ -1,12 +1,12 @@
 // What a folder says of its recording: params.py, which is parsed and never run, and our own notes.
 import { InputError } from '../../model/errors';
 import { FLAT_TYPES } from '../../model/flat';
+import { isObject } from '../../model/json';
 import { isSampleRate } from '../../model/limits';
 import type { RawSource, SortingOptions } from '../../model/sorting';
 import { fileFinder } from '../containers/files';
 import { readJson } from '../containers/json';
 import { readPythonVariables } from '../containers/pythonLiteral';
-import { isObject } from '../sidecar';
 
 export const SORTING_NOTES_FILE = 'headstage-sorting.json';
 const SORTING_NOTES_VERSION = 1;

@@ -1,7 +1,7 @@
 // A probe as one column for each property, as probeinterface lays it out in Zarr and in tables.
+import { isObject } from '../../model/json';
 import { axesOf, type Contact, indicesBy, type Probe, type ProbeGroup } from '../../model/probe';
 import { InputError } from '../../model/errors';
-import { isObject } from '../sidecar';
 import { join } from 'node:path';
 import {
   readZarrArrays,

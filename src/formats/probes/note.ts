@@ -1,7 +1,8 @@
 // The sidecar's `probe` note: where each channel's site is, resolved once and for all.
+import { isObject } from '../../model/json';
 import { CONTACT_SHAPES, type ContactSize, DEFAULT_SIZE, type Point } from '../../model/probe';
 import type { Channel } from '../../model/stream';
-import { isObject, sidecarFault } from '../sidecar';
+import { sidecarFault } from '../sidecar';
 import type { NoteReader } from '../streamNotes';
 import { pointsIn, textIn } from './probeinterface';
 

@@ -1,5 +1,6 @@
 // Pinpoint's probe folder: metadata.json, site_map.csv, model.obj and hardware/*.obj.
 import { basename, dirname, join, parse } from 'node:path';
+import { isObject } from '../../model/json';
 import {
   type Layer,
   type Mesh,
@@ -20,7 +21,7 @@ import {
   readTable,
   type Table,
 } from '../containers/table';
-import { isObject, type Parts } from '../sidecar';
+import { type Parts } from '../sidecar';
 import { type Files, probeFault } from './checks';
 import { onlyProbe, probesInColumns } from './columns';
 import { objText, readObj, uprightMapping } from './obj';

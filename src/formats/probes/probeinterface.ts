@@ -1,4 +1,5 @@
 // probeinterface's JSON: https://probeinterface.readthedocs.io/en/main/format_spec.html
+import { isObject } from '../../model/json';
 import {
   axesOf,
   type Contact,
@@ -8,7 +9,7 @@ import {
   type Probe,
   type ProbeGroup,
 } from '../../model/probe';
-import { isObject, type Parts } from '../sidecar';
+import { type Parts } from '../sidecar';
 import { channelOrNone, micrometresPer, probeFault, sizeFields, sizeOf } from './checks';
 
 const WRITTEN_VERSION = '0.3.2';

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, extname, parse } from 'node:path';
 import { InputError, UnknownFormatError } from '../../model/errors';
+import { isObject } from '../../model/json';
 import type { ProbeGroup } from '../../model/probe';
 import { explainFileError, fileFinder, fileSize, listFolder, readHead } from '../containers/files';
 import { hasHdf5Signature } from '../containers/hdf5Superblock';
@@ -9,7 +10,6 @@ import { readJson } from '../containers/json';
 import { isMatFile } from '../containers/mat';
 import { readTable } from '../containers/table';
 import { isZarrGroup } from '../containers/zarr';
-import { isObject } from '../sidecar';
 import { fromKilosortJson, readChanMap } from './chanMap';
 import { checkedGroup } from './checks';
 import { readZarrProbe } from './columns';

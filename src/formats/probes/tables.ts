@@ -1,5 +1,6 @@
 // Probes as tables: one CSV file, or the probes and contacts files of BIDS.
 import { basename, dirname } from 'node:path';
+import { isObject } from '../../model/json';
 import type { Probe, ProbeGroup } from '../../model/probe';
 import { parseDecimal } from '../../model/text';
 import { csvText } from '../containers/csv';
@@ -7,7 +8,6 @@ import { fileFinder } from '../containers/files';
 import { readJson } from '../containers/json';
 import { cellFault, columnOf, numberAt, readTable, type Table, textAt } from '../containers/table';
 import type { ZarrValue } from '../containers/zarr';
-import { isObject } from '../sidecar';
 import { type Files, micrometresPer, probeFault } from './checks';
 import { type Columns, columnsOf, probesInColumns } from './columns';
 import { pointsIn, textIn } from './probeinterface';

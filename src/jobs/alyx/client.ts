@@ -1,6 +1,7 @@
 // Alyx's REST interface. A login goes only to the server that it was given for.
-import { isObject, type Parts } from '../../formats/sidecar';
+import { type Parts } from '../../formats/sidecar';
 import { InputError } from '../../model/errors';
+import { isObject } from '../../model/json';
 import type { Work } from '../../model/progress';
 import { ask, basicLogin, serverUrlOf, signIn } from './signIn';
 

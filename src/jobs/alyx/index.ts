@@ -1,7 +1,8 @@
 import { join, resolve } from 'node:path';
 import { readJson } from '../../formats/containers/json';
-import { isObject, type Parts } from '../../formats/sidecar';
+import { type Parts } from '../../formats/sidecar';
 import { InputError } from '../../model/errors';
+import { isObject } from '../../model/json';
 import { partOf } from '../../model/progress';
 import { QC_FORMAT, QC_OUTCOMES, type QcReport } from '../../model/qc';
 import { listSome, plural } from '../../model/text';

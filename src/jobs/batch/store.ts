@@ -4,9 +4,9 @@ import { dirname, join } from 'node:path';
 import { writeAtomically } from '../../formats/containers/atomicWrite';
 import { fileSize } from '../../formats/containers/files';
 import { readJson } from '../../formats/containers/json';
-import { isObject } from '../../formats/sidecar';
 import { BATCH_FILE } from '../../model/batch';
 import { InputError } from '../../model/errors';
+import { isObject, isString } from '../../model/json';
 import type { Options } from '../inputs';
 
 export const BATCH_FORMAT = 'headstage-batch';
@@ -68,8 +68,6 @@ export function saveJson(path: string, value: unknown): void {
   writeAtomically(path, (append) => append(`${JSON.stringify(value, null, 2)}\n`));
 }
 
-const isText = (value: unknown): value is string => typeof value === 'string';
-
 const isCount = (value: unknown, most: number): boolean =>
   Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most;
 
@@ -77,11 +75,11 @@ function isItem(item: unknown): boolean {
   if (!isObject(item)) return false;
   const { name, key, path, options, parts } = item;
   return (
-    isText(name) &&
+    isString(name) &&
     /^\w[\w.-]*$/.test(name) &&
-    isText(key) &&
+    isString(key) &&
     /^\w+$/.test(key) &&
-    isText(path) &&
+    isString(path) &&
     isObject(options) &&
     isCount(parts, MAX_PARTS)
   );
@@ -97,7 +95,7 @@ export function readBatch(folder: string): Batch {
   }
   const { job, items, run } = stored as Partial<Batch>;
   const isSound =
-    isText(job) &&
+    isString(job) &&
     Array.isArray(items) &&
     items.every(isItem) &&
     /^\w+$/.test(run?.id ?? '') &&
@@ -117,10 +115,10 @@ function isTaskRecord(record: unknown): record is TaskRecord {
   const { state, outcome = '', note = '', outputs = [] } = record;
   return (
     ['running', 'done', 'failed', 'cancelled'].some((each) => each === state) &&
-    isText(outcome) &&
-    isText(note) &&
+    isString(outcome) &&
+    isString(note) &&
     Array.isArray(outputs) &&
-    outputs.every(isText)
+    outputs.every(isString)
   );
 }
 

@@ -5,9 +5,8 @@ import { dirname, join, resolve } from 'node:path';
 import { appendText, writeAtomically } from '../../formats/containers/atomicWrite';
 import { decodeText } from '../../formats/containers/files';
 import { readJson } from '../../formats/containers/json';
-import { isObject } from '../../formats/sidecar';
 import { InputError } from '../../model/errors';
-import { parseJson } from '../../model/json';
+import { isObject, isString, parseJson } from '../../model/json';
 import type { JobDescription, Outcome } from '../job';
 import { settledOptions } from '../paths';
 import { digestOfValue } from './digests';
@@ -119,7 +118,6 @@ export function noteJob(
   }
 }
 
-const isText = (value: unknown): boolean => typeof value === 'string';
 const areNumbers = (value: unknown): boolean =>
   Array.isArray(value) && value.every(Number.isFinite);
 
@@ -127,7 +125,7 @@ function isUse(use: unknown): boolean {
   if (!isObject(use)) return false;
   const { path, stream = '', channels = [], units = [], seconds = [0, 0] } = use;
   return (
-    [path, stream].every(isText) &&
+    [path, stream].every(isString) &&
     [channels, units, seconds].every(areNumbers) &&
     (seconds as number[]).length === 2
   );
@@ -136,17 +134,17 @@ function isUse(use: unknown): boolean {
 function isRun(run: unknown): boolean {
   return (
     isObject(run) &&
-    isText(run.job) &&
+    isString(run.job) &&
     isObject(run.options) &&
     Array.isArray(run.outputs) &&
-    run.outputs.every(isText)
+    run.outputs.every(isString)
   );
 }
 
 function isEntry(stored: object): stored is Entry {
   const { id, time, paper, analysis, use, run } = stored as Record<string, unknown>;
   return (
-    [id, time, paper, analysis].every(isText) &&
+    [id, time, paper, analysis].every(isString) &&
     (use === undefined || isUse(use)) &&
     (run === undefined || isRun(run))
   );

@@ -2,9 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeText, fileSize } from '../../formats/containers/files';
-import { isObject } from '../../formats/sidecar';
 import { InputError, messageOf } from '../../model/errors';
-import { parseJson } from '../../model/json';
+import { isObject, parseJson } from '../../model/json';
 import type { Use } from './log';
 
 export const MANIFEST_FILE = 'headstage-bundle.json';

@@ -1,5 +1,6 @@
 // The event set of Ephys Link 0.x. Its builds differ in the unit of a target, and do not say so.
-import { type Fields, isFields, isFiniteNumber } from '../values';
+import { isObject } from '../../model/json';
+import { type Fields, isFiniteNumber } from '../values';
 import { AXES, type Dialect, type Drive, type Platform, type Position } from './dialect';
 import type { Link } from './link';
 
@@ -89,7 +90,7 @@ export class Early implements Dialect {
 
   private async call(event: string, values: unknown[], seconds?: number): Promise<Fields> {
     const reply = await this.link.ask(event, values, seconds);
-    if (!isFields(reply)) throw this.link.malformed(event);
+    if (!isObject(reply)) throw this.link.malformed(event);
     this.link.requireSuccess(event, reply.error);
     return reply;
   }

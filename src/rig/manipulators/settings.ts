@@ -1,6 +1,7 @@
 // A server's settings. A limit that is mistyped is refused, never replaced by its default.
 import { InputError } from '../../model/errors';
-import { type Address, type Fields, isFields, isFiniteNumber, parseAddress } from '../values';
+import { isObject } from '../../model/json';
+import { type Address, type Fields, isFiniteNumber, parseAddress } from '../values';
 import { AXES, type Axis } from './dialect';
 import { TARGET_UNITS, type TargetUnit } from './early';
 
@@ -33,7 +34,7 @@ function readRange(given: unknown): Limits['rangeMm'] {
     span.length === 2 &&
     span.every(isFiniteNumber) &&
     span[0] <= span[1];
-  if (isFields(given) && Object.entries(given).every(isSpan)) return given;
+  if (isObject(given) && Object.entries(given).every(isSpan)) return given;
   return refuse('range', 'millimetres by axis, like {"w": [0, 7.5]}');
 }
 

@@ -1,5 +1,6 @@
 // Ephys Link 2: every event takes exactly one text, and structures are JSON inside it.
-import { type Fields, isFields, isFiniteNumber, parsedJson } from '../values';
+import { isObject } from '../../model/json';
+import { type Fields, isFiniteNumber, parsedJson } from '../values';
 import { AXES, type Dialect, type Drive, type Platform, type Position } from './dialect';
 import type { Link } from './link';
 
@@ -12,7 +13,7 @@ export class Version2 implements Dialect {
       throw this.link.refusal('is not of version 2. For a server from 2022, choose "early".');
     }
     const info = parsedJson(await this.link.ask('get_platform_info', ['']));
-    if (!isFields(info) || typeof info.Name !== 'string') {
+    if (!isObject(info) || typeof info.Name !== 'string') {
       throw this.link.malformed('get_platform_info');
     }
     const { Manipulators: ids } = await this.call('get_manipulators', '');
@@ -51,13 +52,13 @@ export class Version2 implements Dialect {
   /** After an error the other fields are zeros, which must never pass for a position. */
   private async call(event: string, value: string, seconds?: number): Promise<Fields> {
     const reply = parsedJson(await this.link.ask(event, [value], seconds));
-    if (!isFields(reply)) throw this.link.malformed(event);
+    if (!isObject(reply)) throw this.link.malformed(event);
     this.link.requireSuccess(event, reply.Error ?? reply.error);
     return reply;
   }
 
   private vector(event: string, value: unknown): Position {
-    if (!isFields(value) || !AXES.every((axis) => isFiniteNumber(value[axis]))) {
+    if (!isObject(value) || !AXES.every((axis) => isFiniteNumber(value[axis]))) {
       throw this.link.malformed(event);
     }
     const { x, y, z, w } = value as Position;

@@ -1,6 +1,7 @@
 // The messages of iblutil.io.net, protocol 1.0.0: one JSON array each, with the code first.
 import { InputError } from '../../model/errors';
-import { type Address, isFields, parseAddress, parsedJson } from '../values';
+import { isObject } from '../../model/json';
+import { type Address, parseAddress, parsedJson } from '../values';
 
 export const CODES = {
   error: 0,
@@ -80,6 +81,6 @@ export function composeMessage(
 export const TOKEN_REQUEST: Message = { name: 'alyx', values: [null, {}] };
 
 export function holdsToken({ name, values: [url, users] }: Message): boolean {
-  const hasUser = isFields(users) && Object.keys(users).length > 0;
+  const hasUser = isObject(users) && Object.keys(users).length > 0;
   return name === 'alyx' && typeof url === 'string' && hasUser;
 }

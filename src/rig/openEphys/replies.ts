@@ -1,5 +1,6 @@
 // The GUI's replies, checked and renamed. Each reader throws MalformedReply for another shape.
-import { type Fields, isFields, isFiniteNumber } from '../values';
+import { isObject } from '../../model/json';
+import { type Fields, isFiniteNumber } from '../values';
 
 export const MODES = ['IDLE', 'ACQUIRE', 'RECORD'] as const;
 export type Mode = (typeof MODES)[number];
@@ -48,7 +49,7 @@ export interface RecordingSettings extends RecordingNames {
 export class MalformedReply extends Error {}
 
 function field<T>(reply: unknown, key: string, isRight: (value: unknown) => value is T): T {
-  const value = isFields(reply) ? reply[key] : undefined;
+  const value = isObject(reply) ? reply[key] : undefined;
   if (isRight(value)) return value;
   throw new MalformedReply(key);
 }
@@ -59,7 +60,7 @@ const number = (reply: unknown, key: string): number => field(reply, key, isFini
 
 /** The GUI writes null, or nothing, for an empty list. */
 function list(reply: unknown, key: string): unknown[] {
-  if (isFields(reply) && (reply[key] ?? null) === null) return [];
+  if (isObject(reply) && (reply[key] ?? null) === null) return [];
   return field<unknown[]>(reply, key, Array.isArray);
 }
 
@@ -76,7 +77,7 @@ export function readParameter(reply: unknown): Parameter {
 }
 
 export function readProcessors(reply: unknown): Processor[] {
-  if (!isFields(reply) || !('processors' in reply)) throw new MalformedReply('processors');
+  if (!isObject(reply) || !('processors' in reply)) throw new MalformedReply('processors');
   return list(reply, 'processors').map((processor) => ({
     id: number(processor, 'id'),
     name: text(processor, 'name'),

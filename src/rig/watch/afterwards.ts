@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { listFolder } from '../../formats/containers/files';
 import { readJson } from '../../formats/containers/json';
 import { CancelledError, messageOf } from '../../model/errors';
-import { isFields } from '../values';
+import { isObject } from '../../model/json';
 import type { Alerts } from './alerts';
 import { FOLDERS, loadState, saveState } from './folders';
 import { LockLost } from './lock';
@@ -41,11 +41,11 @@ export async function runChains(base: string, run: ChainedJob, alerts: Alerts): 
 
 /** Whether a record says that this very file was processed without a doubt, and long enough ago. */
 function isExpired(record: unknown, path: string, days: number): boolean {
-  if (!isFields(record) || !isFields(record.details) || !Array.isArray(record.inputs)) return false;
+  if (!isObject(record) || !isObject(record.details) || !Array.isArray(record.inputs)) return false;
   const input: unknown = record.inputs[0];
   const { size, mtimeMs } = statSync(path);
   const processedAt = Date.parse(String(record.created));
-  const isSame = isFields(input) && input.bytes === size && mtimeMs <= processedAt + 1000;
+  const isSame = isObject(input) && input.bytes === size && mtimeMs <= processedAt + 1000;
   const isOld = Date.now() - processedAt >= days * DAY_MILLISECONDS;
   return isSame && isOld && record.details.mayBeDeleted === true;
 }

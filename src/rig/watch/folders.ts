@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { writeAtomically } from '../../formats/containers/atomicWrite';
 import { readJson } from '../../formats/containers/json';
 import { InputError } from '../../model/errors';
-import { isFields } from '../values';
+import { isObject } from '../../model/json';
 import { DATA_FOLDER } from './extract';
 
 const STATE_VERSION = 1;
@@ -41,6 +41,6 @@ export function saveState(path: string, state: object): void {
 export function loadState<T>(path: string): T | undefined {
   if (!existsSync(path)) return undefined;
   const state = readJson(path);
-  if (isFields(state) && state.version === STATE_VERSION) return state as T;
+  if (isObject(state) && state.version === STATE_VERSION) return state as T;
   throw new InputError(`${path}: another version of Headstage wrote it. Use that version.`);
 }

@@ -1,7 +1,8 @@
 // _ibl_rawImagingData.meta.json: the fields of view of one imaging bout.
 import { readText } from '../../formats/containers/files';
 import { InputError, messageOf } from '../../model/errors';
-import { isObject, type JsonObject, parsePythonJson } from '../raw/json';
+import { isObject, parsePythonJson } from '../../model/json';
+import { type JsonObject } from '../raw/json';
 
 const CORNERS = ['topLeft', 'topRight', 'bottomLeft', 'bottomRight'];
 

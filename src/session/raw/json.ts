@@ -1,12 +1,4 @@
-// JSON as Python writes it, with bare NaN and Infinity.
-
-export { parsePythonJson } from '../../model/json';
-
 export type JsonObject = Record<string, unknown>;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** Finds keys in any letter case and with stray spaces. Null counts as absent. */
 export function fieldsOf(object: JsonObject): (key: string) => unknown {

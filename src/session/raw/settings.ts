@@ -1,8 +1,9 @@
 // _iblrig_taskSettings.raw.json, of every rig version.
 import { readText } from '../../formats/containers/files';
 import { InputError, messageOf } from '../../model/errors';
+import { isObject, parsePythonJson } from '../../model/json';
 import { parseDecimal } from '../../model/text';
-import { fieldsOf, isObject, type JsonObject, parsePythonJson, quoted } from './json';
+import { fieldsOf, type JsonObject, quoted } from './json';
 
 export interface TaskSettings {
   /** Like 8.12.3. Empty, like the protocol, where the file does not say. */

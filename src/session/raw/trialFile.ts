@@ -1,9 +1,10 @@
 // _iblrig_taskData.raw.jsonable: one JSON object a line, one line a trial.
 import { type Cancellation, InputError } from '../../model/errors';
+import { isObject, parsePythonJson } from '../../model/json';
 import type { Problem } from '../../model/problems';
 import { plural } from '../../model/text';
 import { readRawLines } from './files';
-import { fieldsOf, isObject, type JsonObject, parsePythonJson, quoted } from './json';
+import { fieldsOf, type JsonObject, quoted } from './json';
 
 const NUMBER_FIELDS = [
   'position',

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { InputError } from '../../../src/model/errors';
+import { parsePythonJson } from '../../../src/model/json';
 import { pairByTiming } from '../../../src/session/clockFit';
-import { parsePythonJson } from '../../../src/session/raw/json';
 import { uniformAt } from '../../../src/simulation/source';
 import { assertClose, loadAlf, runExtract, runQc, simulated } from './support';
 
