@@ -152,8 +152,9 @@ export class OpenedSorting {
   }
 
   secondsOf({ spikes }: Pick<Unit, 'spikes'>): Float64Array {
-    const times = valuesAt(this.sorting.samples, spikes);
-    for (let at = 0; at < times.length; at++) times[at] /= this.sorting.sampleRate;
+    const { samples, sampleRate } = this.sorting;
+    const times = valuesAt(samples, spikes);
+    for (let at = 0; at < times.length; at++) times[at] /= sampleRate;
     return times;
   }
 

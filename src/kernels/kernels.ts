@@ -46,6 +46,27 @@ interface Kernels {
     latest: Pointer,
     counts: Pointer,
   ): void;
+  mergeRuns(
+    times: Pointer,
+    owners: Pointer,
+    mergedTimes: Pointer,
+    mergedOwners: Pointer,
+    start: number,
+    middle: number,
+    end: number,
+  ): void;
+  listPlaces(owners: Pointer, count: number, next: Pointer, places: Pointer): void;
+  countFollowers(
+    times: Pointer,
+    owners: Pointer,
+    places: Pointer,
+    count: number,
+    binSeconds: number,
+    lags: number,
+    row: Pointer,
+    cells: Pointer,
+    waiting: number,
+  ): void;
   filterSingle: FilterKernel;
   filterDouble: FilterKernel;
   highPass(

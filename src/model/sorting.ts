@@ -173,7 +173,19 @@ export function spreadOver(spikes: Uint32Array, count: number): Uint32Array {
 
 export function valuesAt(values: ArrayLike<number>, spikes: Uint32Array): Float64Array {
   const gathered = new Float64Array(spikes.length);
-  for (let at = 0; at < spikes.length; at++) gathered[at] = values[spikes[at]];
+  let at = 0;
+  // Four at a time, so that their waits for memory overlap.
+  for (; at + 4 <= spikes.length; at += 4) {
+    const first = values[spikes[at]];
+    const second = values[spikes[at + 1]];
+    const third = values[spikes[at + 2]];
+    const fourth = values[spikes[at + 3]];
+    gathered[at] = first;
+    gathered[at + 1] = second;
+    gathered[at + 2] = third;
+    gathered[at + 3] = fourth;
+  }
+  for (; at < spikes.length; at++) gathered[at] = values[spikes[at]];
   return gathered;
 }
 

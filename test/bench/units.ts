@@ -1,6 +1,7 @@
 // The cluster editor on 10 million spikes in 1,000 units.
 import { buildSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { clusterEditor } from '../editor/harness/clusterEditor';
 import { fileUri } from '../editor/harness/driver';
@@ -16,6 +17,7 @@ export function ownSeconds(folder) {
   const outfile = join(folder, 'alone.cjs');
   const entryPoints = [join(__dirname, 'unitsAlone.ts')];
   buildSync({ entryPoints, outfile, bundle: true, platform: 'node', external: ['h5wasm'] });
+  copyFileSync(join(__dirname, '../../dist/kernels.wasm'), join(folder, 'kernels.wasm'));
   return JSON.parse(execFileSync(process.execPath, [outfile, folder, RUNS], { encoding: 'utf8' }));
 }
 

@@ -7,6 +7,7 @@ export { widenExtremes } from './extremes';
 export { filterDouble, filterSingle } from './filter';
 export { fourierRows } from './fourier';
 export { highPass } from './highPass';
+export { countFollowers, listPlaces, mergeRuns } from './lags';
 export { subtractCentre } from './median';
 export { addScaled, addSizes, copyBytes, dot, mixRows, scaleByRamp, weighRows } from './rows';
 export {
