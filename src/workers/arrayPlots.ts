@@ -42,9 +42,11 @@ export function rasterOf(
 
   const [spikes, bursts] = [0, 1].map(() => new Uint8Array(names.length * columns));
   const [networkBursts, ratesHz] = [new Uint8Array(columns), new Float32Array(columns)];
-  well.bursts.forEach((own, place) =>
-    own.forEach((burst) => mark(bursts, Math.floor(place / perRow), burst)),
-  );
+  well
+    .bursts()
+    .forEach((own, place) =>
+      own.forEach((burst) => mark(bursts, Math.floor(place / perRow), burst)),
+    );
   for (const burst of well.networkBursts) mark(networkBursts, 0, burst);
   const pooled = all && pooledWithin(all[at], query);
   pooled?.seconds.forEach((time, spike) => {

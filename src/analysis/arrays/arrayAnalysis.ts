@@ -4,6 +4,7 @@ import type { ArrayChoices, MeasuredWell } from '../../model/arrayMetrics';
 import type { Burst, Measures } from '../../model/arrayResults';
 import { type Cancellation, InputError } from '../../model/errors';
 import type { EventSeries, Recording } from '../../model/recording';
+import { once } from '../../model/sorting';
 import { sumOf } from '../../model/statistics';
 import { indicesOf } from '../../model/stream';
 import { listSome, plural, significant } from '../../model/text';
@@ -30,7 +31,8 @@ const MOST_BURSTING_SHARE = 0.9;
 export interface WellResult extends MeasuredWell {
   /** For each of the culture's electrodes. */
   byElectrode: Measures[];
-  bursts: Burst[][];
+  /** Found again when they are wanted: keeping those of a whole plate is slow. */
+  bursts: () => Burst[][];
   networkBursts: NetworkBurst[];
   /** The times of the stimuli that counted. */
   stimuli: number[];
@@ -74,6 +76,10 @@ function stimulusSeries({ events }: Recording, name: string | undefined): EventS
   throw new InputError(`There are no events called ${name}.${names && ` Use one of: ${names}.`}`);
 }
 
+function burstsWhenWanted(pooled: Pooled, count: number, rules: ArrayChoices): () => Burst[][] {
+  return once(() => trainsOf(pooled, count).map((train) => burstsOf(train, rules)));
+}
+
 export class ArrayAnalysis {
   readonly window: Analysed;
   readonly wells: WellResult[];
@@ -102,7 +108,7 @@ export class ArrayAnalysis {
       const result = {
         well: mapped.find(({ name }) => name === well.name) ?? well,
         electrodes: electrodes.length,
-        bursts: [],
+        bursts: () => [],
         networkBursts: [],
         stimuli: stimuli ?? [],
         ...this.findingsIn(at, stimuli),
@@ -145,10 +151,10 @@ export class ArrayAnalysis {
     const { choices, window } = this;
     const { recordedSeconds } = window;
     const trains = trainsOf(pooled, count);
-    const bursts = trains.map((train) => burstsOf(train, choices));
+    const bursts = burstsWhenWanted(pooled, count, choices);
     const networkBursts = networkBurstsOf(pooled, trains, choices);
-    const byElectrode = trains.map((train, at) =>
-      electrodeMeasures(train, bursts[at], recordedSeconds, choices),
+    const byElectrode = trains.map((train) =>
+      electrodeMeasures(train, burstsOf(train, choices), recordedSeconds, choices),
     );
     const active = indicesOf(trains).filter((at) => byElectrode[at].active);
     const measures = {
@@ -166,7 +172,7 @@ export class ArrayAnalysis {
       own.filter((burst) => burst.startSeconds >= startSeconds && burst.startSeconds <= endSeconds),
     );
     const byElectrode = bursts.map((own) => burstMeasures(own, recordedSeconds));
-    return { measures: wellBurstMeasures(byElectrode), byElectrode, bursts };
+    return { measures: wellBurstMeasures(byElectrode), byElectrode, bursts: () => bursts };
   }
 
   private caveats(): string[] {

@@ -38,12 +38,13 @@ export function networkBurstsOf(
   const bursts: NetworkBurst[] = [];
   forEachRun(seconds, rules.networkSpikes, rules.networkInterval, (burst, first) => {
     let takingPart = 0;
-    for (let at = first; at < first + burst.spikes; at++) {
+    for (let at = first; at < first + burst.spikes && takingPart < counted; at++) {
       if (lastRun[electrodes[at]] !== first) takingPart++;
       lastRun[electrodes[at]] = first;
     }
     if (100 * takingPart >= rules.networkPercent * counted) {
-      bursts.push({ ...burst, electrodes: takingPart });
+      const { startSeconds, endSeconds, spikes } = burst;
+      bursts.push({ startSeconds, endSeconds, spikes, electrodes: takingPart });
     }
   });
   return bursts;

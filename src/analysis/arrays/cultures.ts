@@ -1,7 +1,7 @@
 // The spikes of a plate, well by well. An array without wells is one well.
 import { type Cancellation, InputError } from '../../model/errors';
 import { MAX_ARRAY_SPIKES } from '../../model/limits';
-import type { Plate, SpikeSet, Well } from '../../model/recording';
+import type { Plate, Spikes, SpikeSet, Well } from '../../model/recording';
 import type { Channel } from '../../model/stream';
 import { compareNaturally } from '../../model/text';
 import { firstIndexWhere, type TimeRange } from '../../model/timeline';
@@ -9,7 +9,8 @@ import { firstIndexWhere, type TimeRange } from '../../model/timeline';
 export const WHOLE_ARRAY = 'array';
 /** Far below a sample, and above the rounding of a time. It decides ties as whole samples would. */
 export const ROUNDING_SECONDS = 1e-9;
-const BLOCK_SPIKES = 2 ** 17;
+const BLOCK_SPIKES = 2 ** 14;
+const ROOM_TO_SPARE = 1.2;
 /** Moves a spike, on average, after which a full sort is faster than mending the order. */
 const MOST_MOVES = 8;
 
@@ -66,6 +67,40 @@ function sortByTime({ seconds, electrodes, records }: Pooled): void {
   }
 }
 
+class GrowingPool implements Pooled {
+  seconds = new Float64Array(0);
+  electrodes = new Uint16Array(0);
+  records = new Uint32Array(0);
+  count = 0;
+
+  /** It grows to the count that is `likely` in the end, so that it seldom has to be copied. */
+  makeRoom(more: number, likely: number): void {
+    if (this.count + more <= this.seconds.length) return;
+    const room = Math.ceil(ROOM_TO_SPARE * likely) + more;
+    const held = partOf(this, 0, this.count);
+    (this.seconds = new Float64Array(room)).set(held.seconds);
+    (this.electrodes = new Uint16Array(room)).set(held.electrodes);
+    (this.records = new Uint32Array(room)).set(held.records);
+  }
+}
+
+function deal(
+  { seconds, channels }: Spikes,
+  firstRecord: number,
+  pools: GrowingPool[],
+  wellOf: Int32Array,
+  placeOf: Uint16Array,
+): void {
+  for (let at = 0; at < channels.length; at++) {
+    const channel = channels[at];
+    const pool = pools[wellOf[channel]];
+    const to = pool.count++;
+    pool.seconds[to] = seconds[at];
+    pool.electrodes[to] = placeOf[channel];
+    pool.records[to] = firstRecord + at;
+  }
+}
+
 /** One for each culture. Spikes of channels that belong to none are left out. */
 export function poolSpikes(
   set: SpikeSet,
@@ -87,33 +122,21 @@ export function poolSpikes(
     }),
   );
 
-  const blocks: ReturnType<SpikeSet['read']>[] = [];
-  const starts = new Uint32Array(cultures.length + 2);
+  // The last takes the spikes that are left out.
+  const pools = Array.from({ length: cultures.length + 1 }, () => new GrowingPool());
   for (let first = 0; first < set.count; first += BLOCK_SPIKES) {
     cancellation.throwIfAborted();
     const block = set.read(first, Math.min(BLOCK_SPIKES, set.count - first));
-    const { channels } = block;
-    for (let at = 0; at < channels.length; at++) starts[wellOf[channels[at]] + 1]++;
-    blocks.push(block);
-  }
-  for (let well = 1; well < starts.length; well++) starts[well] += starts[well - 1];
-
-  const next = starts.slice();
-  const seconds = new Float64Array(set.count);
-  const electrodes = new Uint16Array(set.count);
-  const records = new Uint32Array(set.count);
-  blocks.forEach((block, index) => {
-    for (let at = 0; at < block.channels.length; at++) {
-      const channel = block.channels[at];
-      const to = next[wellOf[channel]]++;
-      seconds[to] = block.seconds[at];
-      electrodes[to] = placeOf[channel];
-      records[to] = index * BLOCK_SPIKES + at;
+    for (const pool of pools) {
+      const share = first > 0 ? pool.count / first : 1 / pools.length;
+      pool.makeRoom(block.seconds.length, share * set.count);
     }
-  });
+    deal(block, first, pools, wellOf, placeOf);
+    pools[cultures.length].count = 0;
+  }
   return cultures.map((_, well) => {
     cancellation.throwIfAborted();
-    const pooled = partOf({ seconds, electrodes, records }, starts[well], starts[well + 1]);
+    const pooled = partOf(pools[well], 0, pools[well].count);
     sortByTime(pooled);
     return pooled;
   });

@@ -28,7 +28,7 @@ function electrodeRows({ wells, data }: ArrayAnalysis): object[] {
 
 function burstRows({ wells, data }: ArrayAnalysis): object[] {
   return wells.flatMap(({ well, bursts }, at) =>
-    bursts.flatMap((own, place) =>
+    bursts().flatMap((own, place) =>
       own.map((burst) => ({
         well: well.name,
         electrode: data.cultures[at].electrodes[place].name,

@@ -14,13 +14,15 @@ export interface Analysed extends TimeRange {
   recordedSeconds: number;
 }
 
-/** The share of the time that lies within reach of a spike. */
+/** The share of the time that lies within reach of a spike. The train is not empty. */
 function tiledShare(train: Float64Array, reach: number, window: Analysed): number {
-  let [tiled, coveredTo] = [0, window.startSeconds];
-  for (let at = 0; at < train.length; at++) {
-    const end = Math.min(train[at] + reach, window.endSeconds);
-    tiled += end - Math.max(train[at] - reach, coveredTo);
-    coveredTo = end;
+  const side = (room: number): number => Math.min(reach, room);
+  let tiled =
+    side(train[0] - window.startSeconds) + side(window.endSeconds - train[train.length - 1]);
+  // The lesser of each interval and twice the reach, without a branch that could not be foreseen.
+  for (let at = 1; at < train.length; at++) {
+    const interval = train[at] - train[at - 1];
+    tiled += reach + 0.5 * (interval - Math.abs(interval - 2 * reach));
   }
   return Math.min(1, tiled / window.recordedSeconds);
 }
@@ -75,7 +77,8 @@ export function meanTiling(
     (_, at) => active[Math.floor((at * active.length) / count)],
   );
   // The electrodes that are not chosen share one more rank.
-  const [ranks, width] = [new Int16Array(trains.length).fill(count), count + 1];
+  const ranks = new Int16Array(trains.length).fill(count);
+  const width = 4 * Math.ceil((count + Number(count < trains.length)) / 4);
   chosen.forEach((electrode, rank) => (ranks[electrode] = rank));
   const partnered = countPartners(pooled, ranks, width, reachSeconds + ROUNDING_SECONDS);
   const shares = chosen.map((electrode) => tiledShare(trains[electrode], reachSeconds, window));
