@@ -5,8 +5,8 @@ export const PROBE_VALUES_PER_SECOND = 384 * 30_000;
 
 /** Seconds that two cores take for so many seconds of a probe, and the memory to ask for. */
 export const COSTS = {
-  filter: { title: 'Band-pass and reference', probeSeconds: 100, seconds: 7, gigabytes: 2 },
-  destripe: { title: 'Destripe', probeSeconds: 100, seconds: 14.3, gigabytes: 2 },
+  filter: { title: 'Band-pass and reference', probeSeconds: 100, seconds: 8.8, gigabytes: 2 },
+  destripe: { title: 'Destripe', probeSeconds: 100, seconds: 18.4, gigabytes: 2 },
   sort: { title: 'Sort', probeSeconds: 300, seconds: 82, gigabytes: 4 },
 };
 
