@@ -73,11 +73,25 @@ export function readUnitTables(folder: string, warnings: string[]): UnitTable[] 
   });
 }
 
+/** A cell with a comma, if all the cells could be numbers. */
+function commaNumberIn(cells: string[]): string | undefined {
+  const couldBeNumber = (text: string): boolean =>
+    /^[+-]?(nan|inf|[\d.,\s]+(e[+-]?\d+)?)$/i.test(text);
+  return cells.every(couldBeNumber) ? cells.find((text) => /\d,\d/.test(text)) : undefined;
+}
+
 export function readUnitColumns(folder: string, warnings: string[]): UnitColumns {
   const all: UnitColumns = new Map();
   for (const { path, columns } of readUnitTables(folder, warnings)) {
     for (const [name, values] of columns) {
-      if (!isNamed(path, INFO_TABLE) || !DERIVED_COLUMNS.includes(name)) all.set(name, values);
+      if (isNamed(path, INFO_TABLE) && DERIVED_COLUMNS.includes(name)) continue;
+      all.set(name, values);
+      const example = commaNumberIn([...values.values()]);
+      if (example === undefined) continue;
+      warnings.push(
+        `${path}: ${name} has cells like ${example}, which could be lists, and so count as text. ` +
+          'If they are numbers, save them with a decimal point and no commas.',
+      );
     }
   }
   return all;

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readPoints } from '../../../src/atlas/trackFiles';
 import { readTrialTable } from '../../../src/formats/alf/trials';
 import { readEventFile } from '../../../src/formats/klusters/events';
+import { readUnitColumns } from '../../../src/formats/phy/tables';
 import { scratchFolder } from '../../support/scratch';
 import { writeFiles } from './support';
 
@@ -27,6 +28,14 @@ describe('typed tables', () => {
     const { values } = readTrialTable(fileWith('go,side,\n1,left,\n2,right,\n'));
     assert.deepEqual([...values.keys()], ['go', 'side']);
     assert.throws(() => timesIn('go,go\n1,2\n', 'go'), /two columns are called go/);
+  });
+
+  it("say when a unit's numbers count as text for their commas", () => {
+    const [folder, warnings] = [scratchFolder(), []];
+    writeFiles(folder, { 'cluster_a.tsv': 'cluster_id\tSize\tNote\n0\t7\t1,2\n1\t4,25\todd\n' });
+    readUnitColumns(folder, warnings);
+    assert.equal(warnings.length, 1);
+    assert.match(warnings[0], /Size has cells like 4,25/);
   });
 
   it('pass over a title of a million brackets', () => {
