@@ -1,6 +1,7 @@
 // A plot as plain data: panels with two axes, and marks in the axes' units.
 import type { Bitmap } from './bitmap';
 import type { Box, Ink, Lettering, Pen, Size } from './pens';
+import { TEXT_PIXELS } from './pens';
 import { formatToStep, roundDownNicely } from './quantities';
 import { theme } from './theme';
 
@@ -172,7 +173,10 @@ function drawAxes(pen: Pen, panel: Panel): void {
     pen.line([left - TICK_PIXELS - 1, left], [y, y], ink);
     pen.text(text, left - TICK_PIXELS - 2, y, { align: 'end' });
   }
-  pen.text(panel.y.label, left - AXIS_MARGINS.left + 8, top + height / 2, { isUpright: true });
+  pen.text(panel.y.label, left - AXIS_MARGINS.left + 8, top + height / 2, {
+    isUpright: true,
+    mostPixels: height + TEXT_PIXELS,
+  });
 }
 
 function drawMark(pen: Pen, panel: Panel, mark: Mark): void {

@@ -3,6 +3,8 @@ import type { Bitmap } from './bitmap';
 import { theme } from './theme';
 
 export const TEXT_PIXELS = 11;
+/** On average. A saved picture cannot know the font that will show it. */
+const CHARACTER_PIXELS = 5.5;
 
 export interface Size {
   width: number;
@@ -26,6 +28,8 @@ export interface Lettering {
   align?: 'start' | 'middle' | 'end';
   /** It reads from the bottom up. */
   isUpright?: boolean;
+  /** Longer text is squeezed to this. */
+  mostPixels?: number;
 }
 
 type Numbers = ArrayLike<number>;
@@ -84,7 +88,7 @@ export class CanvasPen implements Pen {
     context.translate(x, y);
     if (isUpright) context.rotate(-Math.PI / 2);
     context.textAlign = align === 'middle' ? 'center' : align;
-    context.fillText(text, 0, 0);
+    context.fillText(text, 0, 0, lettering.mostPixels);
     context.restore();
   }
 
@@ -168,7 +172,10 @@ export class SvgPen implements Pen {
     const { colour = theme().foreground, align = 'middle', isUpright } = lettering;
     const transform = `translate(${short(x)} ${short(y)})${isUpright ? ' rotate(-90)' : ''}`;
     const attributes = { transform, y: 0.35 * TEXT_PIXELS, fill: colour, 'text-anchor': align };
-    this.markup += tag('text', attributes, escaped(text));
+    const { mostPixels = Infinity } = lettering;
+    const isLong = text.length * CHARACTER_PIXELS > mostPixels;
+    const squeezed = isLong && { textLength: mostPixels, lengthAdjust: 'spacingAndGlyphs' };
+    this.markup += tag('text', { ...attributes, ...squeezed }, escaped(text));
   }
 
   image(bitmap: Bitmap, box: Box): void {
