@@ -35,6 +35,9 @@ describe('Restricted Mode', () => {
     await workbench.call('setting', 'headstage.rig.manipulators', [{ url }]);
     await command('headstage.rig.focus');
     await page.getByText('The rig is out of reach in Restricted Mode.').waitFor();
+    // First, since VS Code shows no toast in a flood of them.
+    await command('headstage.emergencyStop');
+    await page.locator('.notification-toast', { hasText: 'Trust this workspace' }).waitFor();
     for (const [name, options] of Object.entries({
       rigOpenEphys: { action: 'status', url },
       rigManipulator: { action: 'list', url },
@@ -43,8 +46,6 @@ describe('Restricted Mode', () => {
     })) {
       await assert.rejects(command(`headstage.${name}`, options), /Restricted Mode/);
     }
-    await command('headstage.emergencyStop');
-    await page.locator('.notification-toast', { hasText: 'Trust this workspace' }).waitFor();
     assert.equal(connections, 0);
   });
 });
