@@ -38,7 +38,7 @@ function isBuilt(name) {
   return existsSync(release) && readdirSync(release).some((file) => file.endsWith('.node'));
 }
 
-function installServer() {
+export function installServer() {
   const finished = join(HOME, 'installed');
   if (existsSync(finished)) return;
   console.error(`Installing the VS Code server in ${HOME}. This happens once.`);
