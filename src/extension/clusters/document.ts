@@ -7,13 +7,14 @@ import type { ClustersToView } from '../../model/clusterMessages';
 import type { EditRequest } from '../../model/clusterRequests';
 import { CancelledError, InputError, messageOf, toFailure } from '../../model/errors';
 import type { SortingOptions } from '../../model/sorting';
+import { type Unsaved } from '../../model/sortingBackup';
 import { type Basis, isSameBasis, reversed, type Step, withStep } from '../../model/sortingEdits';
 import type { SortingEvents } from '../../model/sortingEvents';
 import type { SessionRequests } from '../../workers/clusterTasks';
 import { WorkerPool } from '../../workers/pool';
 import { showFailure, withoutLinks } from '../notifications';
 import type { Services } from '../services';
-import { keepAsLog, type Unsaved } from './unsaved';
+import { keepAsLog } from './unsaved';
 
 /** Polled, since file watchers miss network drives. It also keeps the thread from ending. */
 const POLL_MILLISECONDS = 2000;

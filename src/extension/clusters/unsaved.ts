@@ -2,19 +2,8 @@
 import { dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import { writeAtomically } from '../../formats/containers/atomicWrite';
-import { InputError } from '../../model/errors';
-import {
-  type Basis,
-  CURATION_FORMAT,
-  CURATION_VERSION,
-  isEdit,
-  type Step,
-} from '../../model/sortingEdits';
-
-export interface Unsaved {
-  basis?: Basis;
-  steps: Step[];
-}
+import { backupText, parseBackup, type Unsaved } from '../../model/sortingBackup';
+import { CURATION_FORMAT, CURATION_VERSION } from '../../model/sortingEdits';
 
 export async function writeBackup(
   destination: vscode.Uri,
@@ -22,10 +11,7 @@ export async function writeBackup(
 ): Promise<vscode.CustomDocumentBackup> {
   const { fs } = vscode.workspace;
   await fs.createDirectory(vscode.Uri.joinPath(destination, '..'));
-  await fs.writeFile(
-    destination,
-    Buffer.from(JSON.stringify({ version: CURATION_VERSION, ...unsaved })),
-  );
+  await fs.writeFile(destination, Buffer.from(backupText(unsaved)));
   return {
     id: destination.toString(),
     delete: () => void fs.delete(destination).then(undefined, () => undefined),
@@ -35,14 +21,7 @@ export async function writeBackup(
 export async function readBackup(id: string): Promise<Unsaved> {
   const uri = vscode.Uri.parse(id);
   const text = Buffer.from(await vscode.workspace.fs.readFile(uri)).toString();
-  const { version, basis, steps } = JSON.parse(text) as Unsaved & { version: number };
-  if (
-    version === CURATION_VERSION &&
-    steps.every(({ edit, inverse }) => isEdit(edit) && isEdit(inverse))
-  ) {
-    return { basis, steps };
-  }
-  throw new InputError(`${uri.fsPath}: these unsaved edits cannot be read. Update Headstage.`);
+  return parseBackup(uri.fsPath, text);
 }
 
 /** An edit log that `curate` can apply to the sorting as it was. Returns its path. */

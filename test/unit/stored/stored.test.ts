@@ -3,10 +3,16 @@
 import assert from 'node:assert/strict';
 import { cpSync, mkdirSync, readFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { basisOf } from '../../../src/analysis/curatedFiles';
+import { OpenedSorting } from '../../../src/analysis/openedSorting';
 import { readSavedReport } from '../../../src/jobs/qcSaved';
 import { parsePlan } from '../../../src/model/atlasPlan';
+import { parseBackup } from '../../../src/model/sortingBackup';
+import { isSameBasis } from '../../../src/model/sortingEdits';
 import { deleteExpired } from '../../../src/rig/watch/afterwards';
 import { readReference } from '../../../src/session/camera/reference';
+import { restoreState as clusterState } from '../../../webview/clusters/state';
+import { restoreState as traceState } from '../../../webview/traces/state';
 import { contentsOf, firstStream, runJob } from '../../support/jobs';
 import { scratchFolder } from '../../support/scratch';
 
@@ -56,6 +62,32 @@ describe('files stored in version 1', () => {
     assert.equal((await units()).length, 3);
     await runJob('curate', { path, log });
     assert.deepEqual(await units(), curated);
+  });
+
+  it('a backup has its unsaved split and label', async () => {
+    const { basis, steps } = parseBackup('backup', readFileSync(at('unsaved.json'), 'utf8'));
+    const opened = await OpenedSorting.open(at('sorted'));
+    const { curation, sorting } = opened;
+    assert.ok(isSameBasis(basis, basisOf(sorting)));
+    curation.follow(steps);
+    const units = curation.units.map(({ id, spikes }) => [id, spikes.length, curation.labelOf(id)]);
+    opened.close();
+    assert.deepEqual(units, [
+      [2, 103, 'noise'],
+      [4, 50, 'mua'],
+      [5, 100, 'good'],
+    ]);
+  });
+
+  it('a journal completes an interrupted export', async () => {
+    const { channels, samples } = await firstStream(at('interrupted/a.bin'));
+    assert.deepEqual([channels.length, samples], [2, 30]);
+  });
+
+  it('views are as they were left', () => {
+    const states = JSON.parse(readFileSync(at('view-states.json'), 'utf8'));
+    assert.equal(clusterState(states.clusters).correlogramBinMs, 0.5);
+    assert.equal(traceState(states.traces).sources.amplifier.band, 'highpass');
   });
 
   it('a plan has its probe and lines', () => {
