@@ -1,5 +1,5 @@
 // What an MP4 file says of its video, without decoding any.
-import { createFile, MP4BoxBuffer } from 'mp4box';
+import { createFile, Log, MP4BoxBuffer } from 'mp4box';
 import { InputError } from '../../model/errors';
 import { fileSize, type OpenFile, withFile } from './files';
 
@@ -54,7 +54,8 @@ export function readVideoFacts(path: string): Video {
     const index = withFile(path, (file) => indexOf(file, fileSize(path) ?? 0));
     checkCounts(index);
     const parser = createFile();
-    parser.onError = () => undefined;
+    // The parser would print a line for each box that it passes over.
+    Log.error = parser.onError = () => undefined;
     parser.appendBuffer(MP4BoxBuffer.fromArrayBuffer(Uint8Array.from(index).buffer, 0));
     const track = parser.moov && parser.getInfo().videoTracks[0];
     if (!track?.video || !(track.nb_samples > 0 && track.samples_duration > 0))
